@@ -1,0 +1,1 @@
+"""Algorithm PS, the closure and the words; counting, listing and sampling."""

@@ -1,0 +1,1 @@
+"""From meshes and triangulations to bytes, and back."""

@@ -1,0 +1,60 @@
+"""The owner of a range coder's bytes. The arithmetic is inline, in `_range.pxd`."""
+
+from typing import TYPE_CHECKING, Any
+
+import cython
+from cython.cimports.libc.stdint import UINT64_MAX, uint8_t, uint64_t
+from cython.cimports.libc.stdlib import free
+from cython.cimports.meshwood.codec._range import raise_low, read_word, write_word
+
+from meshwood.errors import MeshwoodError
+
+
+@cython.cclass
+class Stream:
+    """`Stream()` encodes and `Stream(data)` decodes. Kernels work on its `coder`."""
+
+    if TYPE_CHECKING:
+        coder: Any
+
+    def __init__(self, data: bytes | None = None) -> None:
+        self.coder.range = UINT64_MAX
+        if data is not None:
+            self.source = data
+            self.coder.decoding = True
+            self.coder.data = cython.cast(cython.pointer(uint8_t), self.source)
+            self.coder.size = len(data)
+            self.coder.low = read_word(cython.address(self.coder)) << 32
+            self.coder.low |= read_word(cython.address(self.coder))
+
+    def __dealloc__(self) -> None:
+        if not self.coder.decoding:
+            free(self.coder.data)
+
+    @property
+    def decoding(self) -> bool:
+        return self.coder.decoding
+
+    def bits(self) -> int:
+        """About how many bits have been written or read so far."""
+        ahead = 0 if self.coder.decoding else 64
+        return 8 * self.coder.position + ahead - int(self.coder.range).bit_length()
+
+    def check(self, what: str) -> None:
+        """Raise MeshwoodError if decoding `what` ran off the data, or met an impossible code."""
+        if self.coder.failed:
+            raise MeshwoodError(f"{what} is corrupt or cut short")
+
+    def finish(self) -> bytes:
+        """End the encoding with the fewest bytes that pin down the interval."""
+        spare: cython.int = 8
+        step: uint64_t = -self.coder.low
+        while step >= self.coder.range:
+            spare -= 1
+            step &= (cython.cast(uint64_t, 1) << 8 * spare) - 1
+        raise_low(cython.address(self.coder), step)
+        write_word(cython.address(self.coder), self.coder.low >> 32)
+        write_word(cython.address(self.coder), self.coder.low)
+        if self.coder.failed:
+            raise MemoryError
+        return self.coder.data[: self.coder.position - spare]

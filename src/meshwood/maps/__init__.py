@@ -1,0 +1,1 @@
+"""Half-edges, homology and isomorphism."""

@@ -1,0 +1,203 @@
+"""Closed, connected, oriented triangulations, on half-edges."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meshwood.arrays import MAX_INDEX, Array, Indices, as_integers, first_outside
+from meshwood.errors import MeshwoodError
+from meshwood.maps._halfedges import (
+    all_opposed,
+    gather_pieces,
+    label_vertices,
+    link_sides,
+    wind_faces,
+)
+
+
+class Triangulation:
+    """A closed, connected, oriented surface of triangles. Loops and parallel edges are allowed.
+
+    Half-edge `h = 3 * f + i` runs from corner `i` to corner `i + 1` of face `f`, which is
+    counterclockwise and lies on its left. `twin[h]` runs the other way along the same edge, and
+    `origin[h]` is the vertex that `h` leaves. Treat the arrays as read-only.
+
+    Build one with `from_faces` or `from_twins`; the constructor trusts its arguments.
+    """
+
+    def __init__(self, origin: Indices, twin: Indices, vertex_count: int) -> None:
+        self.origin = origin
+        self.twin = twin
+        self.vertex_count = vertex_count
+
+    @classmethod
+    def from_faces(cls, faces: ArrayLike) -> "Triangulation":
+        """Glue triangles, given as an (m, 3) array of vertices from 0, along their common edges.
+
+        Faces are turned over, about their first corner, where needed to agree with face 0.
+        Vertex numbers cannot tell loops or parallel edges apart: use `from_twins` for those.
+
+        Raises MeshwoodError, naming an edge or a vertex, if the surface is open, non-manifold,
+        non-orientable or disconnected, or if an index is out of range.
+        """
+        table = as_integers(faces, "faces")
+        if table.ndim != 2 or table.shape[1] != 3 or len(table) == 0:
+            raise MeshwoodError(f"faces must have shape (m, 3) with m > 0, not {table.shape}")
+        bad = first_outside(table, min(table.size, MAX_INDEX))
+        if bad is not None:
+            raise MeshwoodError(
+                f"index out of range: face {bad // 3} names vertex {table.flat[bad]}, "
+                "but vertices must be numbered from 0 without gaps"
+            )
+        origin = np.array(table, dtype=np.int32, order="C").reshape(-1)
+        count = int(origin.max()) + 1
+        tri = cls(origin, _glue(origin, count), count)
+        tri._check_connected()
+        tri._check_fans()
+        return tri
+
+    @classmethod
+    def from_twins(cls, twin: ArrayLike) -> "Triangulation":
+        """Glue triangles as the array `twin` says. Vertices are numbered in order of appearance.
+
+        Raises MeshwoodError if `twin` does not pair up the half-edges of one connected surface.
+        """
+        given = as_integers(twin, "twin")
+        if given.ndim != 1 or len(given) == 0 or len(given) % 6:
+            raise MeshwoodError(
+                f"twin must be a flat array whose length is a multiple of 6, not {given.shape}"
+            )
+        bad = first_outside(given, len(given))
+        if bad is not None:
+            raise MeshwoodError(f"index out of range: half-edge {bad} has the twin {given[bad]}")
+        twins = np.array(given, dtype=np.int32)
+        each = np.arange(len(twins), dtype=np.int32)
+        unpaired = (twins[twins] != each) | (twins == each)
+        if unpaired.any():
+            h = int(unpaired.argmax())
+            raise MeshwoodError(
+                f"the surface is open: half-edge {h} has the twin {twins[h]}, "
+                f"whose twin is {twins[twins[h]]}"
+            )
+        origin, count = label_vertices(twins)
+        tri = cls(origin, twins, count)
+        tri._check_connected()
+        return tri
+
+    @property
+    def faces(self) -> Indices:
+        """The (m, 3) vertices of the faces, counterclockwise."""
+        return self.origin.reshape(-1, 3)
+
+    @property
+    def head(self) -> Indices:
+        """The vertex that each half-edge enters."""
+        return _heads(self.origin)
+
+    @property
+    def face_count(self) -> int:
+        return len(self.twin) // 3
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.twin) // 2
+
+    @property
+    def genus(self) -> int:
+        return (2 - self.vertex_count + self.edge_count - self.face_count) // 2
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether there is no loop and no pair of parallel edges."""
+        head = self.head
+        alone_with_twin = link_sides(self.origin, head, self.vertex_count) == self.twin
+        return bool(alone_with_twin.all() and (self.origin != head).all())
+
+    def mirrored(self) -> "Triangulation":
+        """The mirror image: each face is turned over about its first corner."""
+        origin, twin = _turn_over(self.origin, self.twin, np.ones(self.face_count, bool))
+        return Triangulation(origin, twin, self.vertex_count)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Triangulation: genus {self.genus}, "
+            f"{self.vertex_count} vertices, {self.face_count} faces>"
+        )
+
+    @cached_property
+    def _gathered(self) -> tuple[Indices, Indices, Indices]:
+        """The copy in breadth-first order that the checks make and the encoder works on."""
+        return gather_pieces(self.twin)
+
+    @cached_property
+    def _gathered_vertices(self) -> tuple[Indices, int]:
+        return label_vertices(self._gathered[0])
+
+    def _check_connected(self) -> None:
+        _, old_face, starts = self._gathered
+        if len(starts) > 2:
+            f = old_face[starts[1]]
+            raise MeshwoodError(
+                f"the surface is disconnected: it has {len(starts) - 1} pieces, and face {f} "
+                f"(at vertex {self.faces[f, 0]}) cannot be reached across edges from face 0"
+            )
+
+    def _check_fans(self) -> None:
+        used = np.zeros(self.vertex_count, bool)
+        used[self.origin] = True
+        if not used.all():
+            raise MeshwoodError(
+                f"the surface is disconnected: vertex {used.argmin()} is in no face"
+            )
+        fan, fan_count = self._gathered_vertices
+        if fan_count != self.vertex_count:
+            vertex_of_fan = np.empty(fan_count, np.int32)
+            vertex_of_fan[fan] = self.faces[self._gathered[1]].reshape(-1)
+            fans = np.bincount(vertex_of_fan)
+            raise MeshwoodError(
+                f"the surface is non-manifold: {fans.max()} fans of faces meet "
+                f"at vertex {fans.argmax()}"
+            )
+
+
+def _heads(origin: Indices) -> Indices:
+    head = np.empty_like(origin)
+    head[:-1] = origin[1:]
+    head[2::3] = origin[::3]
+    return head
+
+
+def _turn_over(origin: Indices, twin: Indices, chosen: Array) -> tuple[Indices, Indices]:
+    corners = origin.reshape(-1, 3).copy()
+    corners[chosen] = corners[chosen][:, [0, 2, 1]]
+    moved = np.arange(len(twin), dtype=np.int32)
+    moved.reshape(-1, 3)[chosen] = moved.reshape(-1, 3)[chosen][:, ::-1]
+    return corners.reshape(-1), moved[twin[moved]]
+
+
+def _glue(origin: Indices, vertex_count: int) -> Indices:
+    """The twins. Turns faces of `origin` over, in place, where their windings disagree."""
+    head = _heads(origin)
+    twin = link_sides(origin, head, vertex_count)
+    if all_opposed(origin, head, twin):
+        return twin
+    each = np.arange(len(twin))
+    faults = [
+        (origin == head, "has a degenerate face or a loop: {} joins a vertex to itself"),
+        (twin[twin] != each, "is non-manifold: {} lies in more than two faces"),
+        (twin == each, "is open: {} lies in one face only"),
+    ]
+    for where, fault in faults:
+        if where.any():
+            h = int(where.argmax())
+            edge = f"edge ({origin[h]}, {head[h]}) of face {h // 3}"
+            raise MeshwoodError(f"the surface {fault.format(edge)}")
+    flip, conflict = wind_faces(origin, twin)
+    if conflict >= 0:
+        raise MeshwoodError(
+            "the surface is non-orientable: no winding of the faces agrees "
+            f"across edge ({origin[conflict]}, {head[conflict]})"
+        )
+    origin[:], twin = _turn_over(origin, twin, flip.astype(bool))
+    return twin

@@ -1,0 +1,1 @@
+"""Orientations: Schnyder woods and their lattice."""
