@@ -1,0 +1,41 @@
+"""The names of the formats, and their file endings."""
+
+from pathlib import PurePath
+
+from meshwood.errors import MeshwoodError
+
+# A name is a family, which is also the file ending, and then perhaps a flavour.
+FORMATS = (
+    "obj",
+    "off",
+    "ply",
+    "ply-ascii",
+    "ply-big-endian",
+    "stl",
+    "stl-ascii",
+    "lex",
+    "glb",
+    "gltf",
+    "3mf",
+)
+
+
+def family_of(format: str) -> str:
+    """The family of a format: "ply" for "ply-ascii"."""
+    if format not in FORMATS:
+        raise MeshwoodError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
+    return format.partition("-")[0]
+
+
+def ending_of(format: str) -> str:
+    """The file ending of a format: ".ply" for "ply-ascii"."""
+    return "." + family_of(format)
+
+
+MESH_ENDINGS = frozenset(map(ending_of, FORMATS))
+
+
+def family_by_ending(name: str) -> str | None:
+    """The family that a file name ends in, in any letter case."""
+    ending = PurePath(name).suffix.lower()
+    return ending[1:] if ending in MESH_ENDINGS else None
