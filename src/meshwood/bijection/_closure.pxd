@@ -4,6 +4,15 @@
 # its mate: the half-edge across from it if that is in a face already, or else ~slot. The two sides
 # of an edge of the map share a slot of `waiting`, where the first to be closed leaves its number.
 
+# The steps of the walk: along the first side of an edge to a new vertex, past a stem, along the
+# second side of an edge, and along the first side of an edge to a vertex met before.
+cdef enum:
+    DOWN = 0
+    STEM = 1
+    UP = 2
+    SPECIAL = 3
+
+
 cdef struct Side:
     int origin
     int mate

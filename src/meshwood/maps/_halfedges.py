@@ -166,3 +166,42 @@ def gather_pieces(twin: cython.int[::1]) -> tuple[Indices, Indices, Indices]:
                 read += 1
         starts[pieces] = faces
     return new_twins, old_faces[:faces], piece_starts[: pieces + 1].copy()
+
+
+def tree_and_cotree(origin: cython.int[::1], twin: cython.int[::1]) -> tuple[Indices, Indices]:
+    """Span a connected surface by a breadth-first tree, and its faces by a tree of other edges.
+
+    Returns each vertex's half-edge towards the root (-1 there), and the 2g edges in neither tree.
+    """
+    count: cython.int = twin.shape[0]
+    parents = np.full(np.max(origin) + 1, -2, np.int32)
+    kinds = np.zeros(count, np.uint8)
+    parent: cython.int[::1] = parents
+    in_tree: cython.uchar[::1] = kinds
+    queue: cython.int[::1] = np.zeros(count, np.int32)
+    reached: cython.uchar[::1] = np.zeros(count // 3, np.uint8)
+    read: cython.int = 0
+    written: cython.int = 1
+    h: cython.int
+    with cython.nogil:
+        parent[origin[0]] = -1
+        while read < written:
+            h = queue[read]
+            while True:
+                if parent[origin[twin[h]]] == -2:
+                    parent[origin[twin[h]]] = queue[written] = twin[h]
+                    written += 1
+                    in_tree[h] = in_tree[twin[h]] = 1
+                h = twin[previous_in_face(h)]
+                if h == queue[read]:
+                    break
+            read += 1
+        reached[0] = written = 1
+        for read in range(count // 3):
+            for h in range(3 * queue[read], 3 * queue[read] + 3):
+                if not in_tree[h] and not reached[face_of(twin[h])]:
+                    reached[face_of(twin[h])] = in_tree[h] = in_tree[twin[h]] = 1
+                    queue[written] = face_of(twin[h])
+                    written += 1
+    spare = np.flatnonzero(kinds == 0).astype(np.int32)
+    return parents, spare[spare < np.asarray(twin)[spare]]
