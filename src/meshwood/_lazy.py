@@ -9,7 +9,7 @@ from typing import Any
 def lazy_exports(
     package: str, homes: Mapping[str, str]
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """`__getattr__` and `__dir__` for `package`, given each name's module (absolute or relative)."""
+    """`__getattr__` and `__dir__` for `package`, given the module that holds each name."""
 
     def load(name: str) -> Any:
         if name not in homes:

@@ -60,9 +60,9 @@ def closure_steps(
     first side of each edge, which ends that sector when the walk comes back up it. A special edge
     lands inside an open sector and splits it.
 
-    Returns the steps, with an UP to end each piece; the vertex of each sector; for each special edge, the sector that it lands
-    in and how many outgoing edges of that sector come after it; and for each face in closure
-    order, the half-edge that closes it.
+    Returns the steps, with an UP to end each piece; the vertices as they are met; for each special
+    edge, the sector that it opens, the one that it lands in, and how many outgoing edges of that
+    one come after it; and for each face in closure order, the half-edge that closes it.
     """
     visited_array, case_array = tours(twin, along, roots)
     if len(visited_array) != twin.shape[0]:
@@ -75,7 +75,7 @@ def closure_steps(
         raise AssertionError("Algorithm PS did not give a unicellular map")
     step_array = np.empty(2 * sector_count + faces - 2 * roots.shape[0], np.uint8)
     sector_vertices = np.empty(sector_count, np.int32)
-    landings = np.empty((sector_count - vertex_count, 2), np.int32)
+    landings = np.empty((sector_count - vertex_count, 3), np.int32)
     closing_edges = np.empty(faces, np.int32)
     steps: cython.uchar[::1] = step_array
     closing: cython.int[::1] = closing_edges
@@ -126,7 +126,8 @@ def closure_steps(
             face += 1
     if specials:
         _find_landings(twin, along, opening, vertex_of, first_sector, special[:specials], landing)
-    return step_array, sector_vertices, landings, closing_edges
+    new_vertices = np.delete(sector_vertices, special[:specials]) if specials else sector_vertices
+    return step_array, new_vertices, landings, closing_edges
 
 
 @cython.cfunc
@@ -169,8 +170,8 @@ def _find_landings(
                     number_at[h] = 0
                     while older[top, 0] > special[j]:
                         top -= 1
-                    landing[j, 0] = older[top, 0]
-                    landing[j, 1] = passed - older[top, 1] - 1
+                    landing[j, 1] = older[top, 0]
+                    landing[j, 2] = passed - older[top, 1] - 1
                     top += 1
                     older[top, 0] = special[j]
                     older[top, 1] = passed
@@ -179,6 +180,6 @@ def _find_landings(
                     break
         # The earlier half of a split sector keeps its number; the later half takes its ending.
         for i in range(special.shape[0]):
-            j = landing[i, 0]
-            landing[i, 0] = holder[special[i]] = holder[j]
-            holder[j] = special[i]
+            j = landing[i, 1]
+            landing[i, 1] = holder[special[i]] = holder[j]
+            holder[j] = landing[i, 0] = special[i]

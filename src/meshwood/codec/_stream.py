@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import cython
 from cython.cimports.libc.stdint import UINT64_MAX, uint8_t, uint64_t
 from cython.cimports.libc.stdlib import free
-from cython.cimports.meshwood.codec._range import raise_low, read_word, write_word
+from cython.cimports.meshwood.codec._range import code_raw, raise_low, read_word, write_word
 
 from meshwood.errors import MeshwoodError
 
@@ -39,6 +39,25 @@ class Stream:
         """About how many bits have been written or read so far."""
         ahead = 0 if self.coder.decoding else 64
         return 8 * self.coder.position + ahead - int(self.coder.range).bit_length()
+
+    def raw(self, bits: int, value: int = 0) -> int:
+        """Write `value` in so many bits and return it, or return the one that is read."""
+        return code_raw(cython.address(self.coder), bits, value)
+
+    def count(self, value: int = 0) -> int:
+        """Likewise for a number of any size below 2**63 - 1, in Elias's delta code."""
+        length = (value + 1).bit_length()
+        width = 0
+        while width < 5 and self.raw(1, length >> width > 1):
+            width += 1
+        length = 1 << width | self.raw(width, length)
+        return (1 << length - 1 | self.raw(length - 1, value + 1)) - 1
+
+    def check_end(self, what: str) -> None:
+        """Like `check`, and also refuse bytes that the decoder never needed."""
+        self.check(what)
+        if self.coder.position < self.coder.size:
+            raise MeshwoodError(f"{what} has bytes after its end")
 
     def check(self, what: str) -> None:
         """Raise MeshwoodError if decoding `what` ran off the data, or met an impossible code."""

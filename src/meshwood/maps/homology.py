@@ -53,7 +53,7 @@ def ninefold_cover(twin: Indices) -> Triangulation:
 
 
 def require_essentially_simple(tri: Triangulation) -> None:
-    """Raise MeshwoodError, naming an edge, if a sphere or torus has a contractible loop or 2-cycle."""
+    """Raise MeshwoodError, naming an edge, if there is a contractible loop or 2-cycle."""
     if tri.is_simple:
         return
     if tri.genus > 1:

@@ -31,7 +31,7 @@ def _sides(twin: cython.int[::1], cycle: cython.int[::1]) -> Array:
 
 
 def gamma(twin: Indices, along: Flags, cycle: Indices) -> int:
-    """The edges that leave a cycle of half-edges on its right, less those that leave on its left."""
+    """The edges that leave a cycle of half-edges on its right, less those on its left."""
     return int(_sides(twin, cycle) @ along)
 
 

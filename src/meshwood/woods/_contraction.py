@@ -37,7 +37,7 @@ def contract(
     history: cython.int[::1] = steps
     alive: cython.uchar[::1] = faces_left
     storage: cython.int[:, ::1] = np.zeros((vertex_count, 4), np.int32)
-    vertex: cython.pointer(Vertex) = cython.cast(
+    vertex: cython.pointer[Vertex] = cython.cast(
         cython.pointer(Vertex), cython.address(storage[0, 0])
     )
     queue: cython.int[::1] = np.arange(vertex_count + 1, dtype=np.int32)

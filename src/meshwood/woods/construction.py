@@ -76,7 +76,7 @@ def htc_orientation(tri: Triangulation) -> Flags:
 
 
 def planar_orientation(tri: Triangulation, root: int) -> Flags:
-    """A Schnyder wood of a simple sphere, whose outer face, right of `root`, is a directed cycle."""
+    """A Schnyder wood of a simple sphere. The outer face, right of `root`, is a directed cycle."""
     _require_genus(tri, 0)
     return orient(tri.origin, tri.twin, _one_piece(tri), np.array([root], np.int32)).along
 

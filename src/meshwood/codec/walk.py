@@ -1,0 +1,46 @@
+"""From closed surfaces to the walk that the word records: minimise, then Algorithm PS."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshwood.arrays import Array, Flags, Indices
+from meshwood.bijection._tour import closure_steps
+from meshwood.woods._minimise import minimise
+from meshwood.woods.construction import Oriented
+
+
+@dataclass(frozen=True)
+class Walk:
+    """The walk round the unicellular maps of some pieces; see `closure_steps`.
+
+    `vertices` lists the vertices in the order that the walk meets them, which is the decoder's
+    numbering, and `outdegree` and `outer` (on the root face of a planar piece) are in that
+    order. `closing` has, for each face of the decoder, the
+    half-edge that becomes its third.
+    """
+
+    steps: Flags
+    planar: Array
+    vertices: Indices
+    outdegree: Indices
+    outer: Array
+    landings: Indices
+    closing: Indices
+
+    @property
+    def least_optimal_bits(self) -> float:
+        """A floor under the optimal code, below which there is no need to try it."""
+        return 3.245 * (len(self.vertices) - 3 * len(self.planar)) - 8
+
+
+def walk_surfaces(origin: Indices, twin: Indices, starts: Indices, wood: Oriented) -> Walk:
+    """Walk closed surfaces as `orient` takes them. Makes `wood` minimal, in place."""
+    minimise(twin, wood.along, twin[wood.roots] // 3)
+    steps, vertices, landings, closing = closure_steps(
+        origin, twin, wood.along, wood.roots, starts, len(wood.outdegree)
+    )
+    outer = np.zeros(len(vertices), bool)
+    first = np.minimum.reduceat(origin, 3 * starts[:-1])[wood.planar]
+    outer[first] = outer[first + 1] = outer[first + 2] = True
+    return Walk(steps, wood.planar, vertices, wood.outdegree[vertices], outer, landings, closing)
