@@ -203,7 +203,7 @@ def code_word(
                             budget = exceptions[exception, 1]
                             exception += 1
                         kind = 0
-                        if kinds_used and (here < 0 or node[w].kind == 0):
+                        if kinds_used and (here < 0 or node[w].kind % 3 == 0):
                             if adaptive:
                                 kind = (
                                     code_mixed(
@@ -244,7 +244,7 @@ def code_word(
                         kinds[made] = kind
                         w = made
                         made += 1
-                        node[w].kind = kind
+                        node[w].kind = 3 if kind == 0 and budget > 3 else kind
                         node[w].degree = node[w].corners = 0
                         _change(node + w, min(budget, 15), 1)
                         sector[opened].node = w

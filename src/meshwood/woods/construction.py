@@ -15,6 +15,7 @@ from meshwood.maps.triangulation import Triangulation
 from meshwood.woods._balance import balance, middle_cycles
 from meshwood.woods._contraction import contract, decontract
 from meshwood.woods._core import fold_cover, rank_orientation, three_orientation
+from meshwood.woods._settle import settle
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ def orient(
     is_root = np.zeros(count, np.uint8)
     is_root[shrunk_origin[core_edges[core_roots[~planar]]]] = 1
     decontract(shrunk_origin, shrunk_twin, history, along, outdegree, is_root)
+    settle(origin, twin, along, outdegree)
 
     at_roots = np.flatnonzero(is_root.view(bool).take(origin)) if not planar.all() else roots[:0]
     roots[~planar] = at_roots[np.searchsorted(at_roots, 3 * starts[:-1][~planar])]
