@@ -6,12 +6,14 @@ from types import ModuleType
 from meshwood.errors import MeshwoodError
 
 
-def require(module: str, extra: str) -> ModuleType:
-    """Import `module`, or raise MeshwoodError with the command that installs `extra`."""
+def require(module: str, extra: str | None = None) -> ModuleType:
+    """Import `module`, or raise MeshwoodError with a command that installs it or its `extra`."""
     try:
         return import_module(module)
     except ImportError as error:
+        package = module.partition(".")[0]
+        remedy = f'in your clone of Meshwood, run: pip install ".[{extra}]"'
         raise MeshwoodError(
-            f"this needs {module.partition('.')[0]}, which could not be imported ({error}); "
-            f'in your clone of Meshwood, run: pip install ".[{extra}]"'
+            f"this needs {package}, which could not be imported ({error}); "
+            + (remedy if extra else f"run: pip install {package}")
         ) from error

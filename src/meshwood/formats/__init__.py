@@ -1,6 +1,29 @@
-"""Mesh files: one format a module, behind `read` and `write`."""
+"""Mesh files, one format a module, behind `read` and `write`; and other libraries' meshes."""
 
-from meshwood.formats.files import read, write
-from meshwood.formats.names import FORMATS, MESH_ENDINGS, ending_of
+from typing import TYPE_CHECKING
 
-__all__ = ["FORMATS", "MESH_ENDINGS", "ending_of", "read", "write"]
+from meshwood._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from meshwood.formats.files import read, write
+    from meshwood.formats.names import FORMATS, MESH_ENDINGS, ending_of
+    from meshwood.formats.neighbours import from_meshio, from_trimesh, to_meshio, to_trimesh
+
+__all__ = [
+    "FORMATS",
+    "MESH_ENDINGS",
+    "ending_of",
+    "from_meshio",
+    "from_trimesh",
+    "read",
+    "to_meshio",
+    "to_trimesh",
+    "write",
+]
+
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    dict.fromkeys(["read", "write"], ".files")
+    | dict.fromkeys(["FORMATS", "MESH_ENDINGS", "ending_of"], ".names")
+    | dict.fromkeys(["from_meshio", "from_trimesh", "to_meshio", "to_trimesh"], ".neighbours"),
+)

@@ -2,39 +2,101 @@
 
 import os
 from importlib import import_module
-from typing import BinaryIO
+from io import RawIOBase, TextIOBase
+from pathlib import PurePath
+from types import ModuleType
+from typing import IO, Any
 
 from meshwood.errors import MeshwoodError
 from meshwood.formats.atomic import atomic_write
-from meshwood.formats.names import family_by_ending, family_of
-from meshwood.formats.source import Source
+from meshwood.formats.cargo import Cargo
+from meshwood.formats.names import FORMATS, family_by_ending, family_of
+from meshwood.formats.sniff import choose_family
+from meshwood.formats.source import Source, name_of
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.mesh import Mesh
 
-File = str | os.PathLike[str] | BinaryIO
+File = str | os.PathLike[str] | IO[bytes]
+
+_READERS = {"glb": "scenes", "gltf": "scenes", "3mf": "scenes"}
+_WRITERS = _READERS | {family: f"{family}_writer" for family in ("obj", "off", "ply", "stl")}
 
 
 def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LIMITS) -> Mesh:
-    """Read a mesh from a path or a binary file object."""
+    """Read a mesh from a path or a file object.
+
+    Without `format`, the ending of the name chooses it, unless the content is plainly of another
+    format. What a `Mesh` cannot hold is named in a MeshwoodWarning. Raises MeshwoodError, with
+    the line or offset, for a file that is malformed, ambiguous, cut short or past `limits`.
+    """
+    family = None if format is None else family_of(format)
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
-            return read(file, format=format, limits=limits)
-    name = str(getattr(source, "name", "the input"))
-    family = family_of(format) if format else family_by_ending(name)
-    if family is None:
-        raise MeshwoodError(f"{name}: the ending names no format")
-    return import_module(f"meshwood.formats.{family}").read(Source(name, source.read(), limits))
+            opened = Source(os.fsdecode(source), file.read(), limits, is_path=True)
+    else:
+        data = _bytes_side(source, "read").read()
+        data = data.encode(errors="surrogatepass") if isinstance(data, str) else bytes(data)
+        opened = Source(name_of(source), data, limits)
+    if not opened.data:
+        raise opened.error("the file is empty")
+    opened.family = family or choose_family(opened)
+    mesh = _module(_READERS, opened.family).read(opened)
+    opened.check_size(mesh)
+    opened.losses.announce(opened.name)
+    return mesh
 
 
 def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
-    """Write a mesh to a path, atomically, or to a binary file object."""
+    """Write a mesh to a path, atomically, or to a binary file object.
+
+    Without `format`, the ending of the name chooses it, and the mesh keeps its own flavour of
+    that format, such as "ply-ascii". With no ending either, it is `mesh.format`. What the format
+    cannot hold is named in a MeshwoodWarning.
+    """
+    if not isinstance(mesh, Mesh):
+        raise MeshwoodError(f"write needs a Mesh and then a file, not a {type(mesh).__name__}")
     is_path = isinstance(target, str | os.PathLike)
-    format = format or family_by_ending(str(target)) or mesh.format
-    if format is None:
-        raise MeshwoodError("name a format")
-    module = import_module(f"meshwood.formats.{family_of(format)}")
-    if is_path:
-        with atomic_write(str(target)) as file:
-            module.write(mesh, file, format)
-    else:
-        module.write(mesh, target, format)
+    name = name_of(target, "the output")
+    cargo = Cargo(mesh, format or _format_for(mesh, name, is_path), name)
+    blocks = _module(_WRITERS, family_of(cargo.format)).encode(cargo)
+    if isinstance(target, str | os.PathLike):
+        with atomic_write(target) as file:
+            file.writelines(blocks)
+            cargo.close().announce(name)  # a warning that is raised leaves no file
+        return
+    stream = _bytes_side(target, "write")
+    if isinstance(stream, TextIOBase):
+        raise MeshwoodError(f"{name} takes text; open it in binary mode")
+    if stream is not target:
+        target.flush()
+    for block in blocks:
+        rest = bytes(block)
+        while isinstance(stream, RawIOBase) and rest:
+            rest = rest[stream.write(rest) or 0 :]
+        if rest:
+            stream.write(rest)
+    cargo.close().announce(name)
+
+
+def _module(homes: dict[str, str], family: str) -> ModuleType:
+    return import_module(f"meshwood.formats.{homes.get(family, family)}")
+
+
+def _bytes_side(file: Any, method: str) -> Any:
+    if not hasattr(file, method):
+        raise MeshwoodError(
+            f"{method} needs a path or a file object such as io.BytesIO, not {type(file).__name__}"
+        )
+    return getattr(file, "buffer", file) if isinstance(file, TextIOBase) else file
+
+
+def _format_for(mesh: Mesh, name: str, is_path: bool) -> str:
+    family = family_by_ending(name)
+    own = mesh.format if mesh.format in FORMATS else None
+    if family is not None:
+        return own if own and family_of(own) == family else family
+    if own is None or (is_path and PurePath(name).suffix):
+        raise MeshwoodError(
+            f"{name}: no known ending tells the format; name one of {', '.join(FORMATS)}"
+        )
+    return own

@@ -1,0 +1,185 @@
+"""Writing Stanford's PLY."""
+
+import json
+import re
+from collections.abc import Iterator
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.formats.cargo import Cargo
+from meshwood.formats.pieces import Blocks, Piece, blocks, face_blocks, join, lines, numbers, raw
+from meshwood.formats.ply_header import (
+    CORNER_PREFIX,
+    FLAVOURS,
+    METADATA_MARK,
+    SPELLINGS,
+    TYPE_NAMES,
+)
+
+_COMMENT_WIDTH = 200  # some readers have a short buffer for a line
+
+
+class _Field(NamedTuple):
+    """Single values under one name a column, or else a list for each row or for each face."""
+
+    names: tuple[str, ...]
+    values: Array
+    longest: int | None = None
+    on_corners: bool = False
+
+    def length_type(self) -> np.dtype[Any]:
+        return np.dtype(np.uint8 if (self.longest or 0) < 256 else np.int32)
+
+    def declarations(self) -> list[str]:
+        kind = TYPE_NAMES[self.values.dtype.name][0]
+        if self.longest is not None:
+            kind = f"list {TYPE_NAMES[self.length_type().name][0]} {kind}"
+        return [f"property {kind} {name}" for name in self.names]
+
+    def pieces(self, order: str, rows: slice, corners: slice, offsets: Array) -> list[Piece]:
+        def spell(values: Array) -> Piece:
+            return raw(values, order) if order else numbers(values)
+
+        if self.longest is None:
+            return [spell(self.values[rows])]
+        if self.on_corners:
+            lengths = np.diff(offsets) * prod(self.values.shape[1:])
+            items = spell(self.values[corners]).merged(offsets)
+        else:
+            lengths, items = np.full(rows.stop - rows.start, self.longest), spell(self.values[rows])
+        return [spell(lengths.astype(self.length_type())), items]
+
+
+def encode(cargo: Cargo) -> Blocks:
+    mesh = cargo.mesh
+    flavour, order = FLAVOURS[cargo.format]
+    largest = int(np.diff(mesh.offsets).max(initial=0))
+    on_vertices = []
+    if mesh.vertices is not None:
+        on_vertices.append(_Field(("x", "y", "z"), _typed(cargo, mesh.vertices, "positions")))
+    _add_attributes(cargo, "vertex", on_vertices, largest)
+    on_faces = [_Field(("vertex_indices",), mesh.corners, largest, on_corners=True)]
+    _add_attributes(cargo, "corner", on_faces, largest)
+    _add_attributes(cargo, "face", on_faces, largest)
+    elements = [("vertex", mesh.vertex_count, on_vertices), ("face", mesh.face_count, on_faces)]
+    elements += _other_elements(cargo)
+    header = [b"ply", b"format %b 1.0" % flavour.encode(), *_remarks(cargo)]
+    for name, count, fields in elements:
+        declared = [f"element {name} {count}", *(d for f in fields for d in f.declarations())]
+        header += [line.encode() for line in declared]
+    yield b"\n".join([*header, b"end_header\n"])
+    for _, count, fields in elements:
+        ranges = ((rows, rows, np.empty(0)) for rows in blocks(count if fields else 0))
+        for block in face_blocks(mesh) if fields is on_faces else ranges:
+            first, *rest = (piece for field in fields for piece in field.pieces(order, *block))
+            yield join(first, *rest).data.data if order else lines(first.without_gap(), *rest)
+
+
+def _typed(cargo: Cargo, values: Array, what: str) -> Array:
+    """`values` in a type that PLY has. Those that few programs read are kept only from a PLY."""
+    dtype, text = values.dtype, cargo.format == "ply-ascii"
+    rare_allowed = (cargo.mesh.format or "").startswith("ply")
+    if dtype.kind == "f":
+        size = 2 if dtype.itemsize == 2 and rare_allowed and not text else max(dtype.itemsize, 4)
+        typed = cargo.cast(values, f"f{min(size, 8)}", what, text=text)
+    elif dtype.kind == "b":
+        typed = values.astype(np.uint8)
+    else:
+        typed = values
+        if dtype.itemsize == 8 and not rare_allowed:
+            narrow = values.astype(f"{dtype.kind}4")
+            typed = narrow if np.array_equal(narrow, values) else values
+    if typed.dtype.name != dtype.name:
+        cargo.warn(f"{what} written as {typed.dtype.name}, since PLY has no {dtype.name}")
+    return typed
+
+
+def _free_name(name: str, used: set[str]) -> str:
+    word = re.sub(r"[\s\0\ufeff\ud800-\udfff]|\A[#{]|\A\Z", "_", name)
+    while word in used:
+        word += "_"
+    used.add(word)
+    return word
+
+
+def _spelling(cargo: Cargo, name: str, values: Array, used: set[str]) -> tuple[str, ...]:
+    """The conventional names for the columns of an attribute, if it has some and they are free."""
+    if name not in SPELLINGS or values.ndim != 2:
+        return ()
+    chosen = str(cargo.mesh.metadata.get("ply_names", "")).split()
+    for spelling in sorted(SPELLINGS[name], key=lambda names: names[0] not in chosen):
+        names = spelling[: values.shape[1]]
+        if len(spelling[:3]) <= values.shape[1] <= len(spelling) and used.isdisjoint(names):
+            return names
+    return ()
+
+
+def _add_attributes(cargo: Cargo, domain: str, fields: list[_Field], largest: int) -> None:
+    held = cargo.attributes[domain]
+    used = {name for field in fields for name in field.names}
+    for name, values in list(held.items()):
+        what, width = f"{domain} attribute {name!r}", prod(values.shape[1:])
+        if values.dtype.kind == "c" or width == 0:
+            continue
+        values = _typed(cargo, values, what)
+        if values.ndim > 2 or (domain == "corner" and values.shape[1:] == (1,)):
+            cargo.warn(f"{what} of shape {values.shape} written with flat rows")
+        if domain != "corner" and (names := _spelling(cargo, name, values, used | set(held))):
+            used.update(names)
+            fields.append(_Field(names, values))
+        else:
+            wanted = name
+            if domain == "corner":
+                wanted = "texcoord" if name == "uv" else CORNER_PREFIX + name
+            if (word := _free_name(wanted, used)) != wanted:
+                cargo.warn(f"{what} written as {word!r}")
+            longest = width * largest if domain == "corner" else width if values.ndim > 1 else None
+            fields.append(_Field((word,), values, longest, domain == "corner"))
+        del held[name]
+
+
+def _other_elements(cargo: Cargo) -> list[tuple[str, int, list[_Field]]]:
+    """The small tables that the reader kept in the metadata, if that is what it holds."""
+    elements, used = [], {"vertex", "face"}
+    try:
+        for name, columns in cargo.metadata["elements"].items():
+            keys: set[str] = set()
+            fields = []
+            for key, dtype, values in columns:
+                column = np.array(values, dtype if dtype in TYPE_NAMES else "")
+                if column.tolist() != values or column.shape != (len(columns[0][2]),):
+                    return []
+                fields.append(_Field((_free_name(key, keys),), _typed(cargo, column, repr(key))))
+            elements.append((_free_name(name, used), len(fields[0].values), fields))
+    except (LookupError, AttributeError, TypeError, ValueError, OverflowError):
+        return []
+    if elements:
+        del cargo.metadata["elements"]
+    return elements
+
+
+def _remarks(cargo: Cargo) -> Iterator[bytes]:
+    for keyword, key in ((b"comment", "comments"), (b"obj_info", "obj_info")):
+        yield from (b"%b %b" % (keyword, cargo.encoded(line)) for line in cargo.lines(key))
+    rest = {
+        key: cargo.metadata.pop(key) for key, value in [*cargo.metadata.items()] if _fits(value)
+    }
+    if rest and "encoding" in cargo.mesh.metadata:
+        rest["encoding"] = cargo.mesh.metadata["encoding"]
+    if rest:
+        # Without spaces, the text can be cut anywhere; without "_", no reader sees "end_header".
+        text = json.dumps(rest, separators=(",", ":"))
+        text = text.replace(" ", "\\u0020").replace("end_header", "end\\u005fheader")
+        for start in range(0, len(text), _COMMENT_WIDTH):
+            yield b"comment " + METADATA_MARK + text[start : start + _COMMENT_WIDTH].encode()
+
+
+def _fits(value: object) -> bool:
+    try:
+        json.dumps(value)
+    except (TypeError, ValueError, RecursionError):
+        return False
+    return True

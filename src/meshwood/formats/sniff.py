@@ -1,0 +1,72 @@
+"""Telling a format from the first bytes of a file."""
+
+import re
+
+from meshwood.formats.names import FORMATS, family_by_ending
+from meshwood.formats.source import Source
+from meshwood.formats.text import without_mark
+
+_HEAD = 1 << 16
+_COMMENTS = rb"(?>(?:\s|#[^\r\n]*+)*)"
+_MAGIC = {"glb": rb"glTF[\x01\x02]\0\0\0", "3mf": rb"PK\x03\x04"}
+_BINARY_OR_TEXT = {
+    "ply": _COMMENTS + rb"ply\s+(?:format|comment|obj_info|element|#)",
+    "off": _COMMENTS + rb"(?:st|c|n|4)*off" + _COMMENTS + rb"(?:binary\s|\d+\s+\d)",
+}
+_TEXT = {
+    "stl": _COMMENTS + rb"(?:solid.*?)?(?:facet\s+(?:normal|outer)|endsolid)",
+    "gltf": rb'\s*\{\s*"',
+    "lex": _COMMENTS + rb"(?:[^=\r\n]*+=)?\s*+\[\s*+(?:\[\s*+[\d\]]|\])",
+    "obj": rb"(?:.*?[\r\n])??[ \t]*+v[ \t]++[-+.,]*+(?:\d|nan|inf)",
+}
+# These are tried last, and cannot overrule an ending.
+_FAINT = {"off": _COMMENTS + rb"\d+\s+\d+\s", "obj": _COMMENTS + rb"(?:\Z|(?:mtllib|[og])\s)"}
+_FOREIGN = {
+    rb"\x1f\x8b\x08|\xfd7zXZ\0|\x28\xb5\x2f\xfd|BZh\d1AY": "is compressed; unpack it first",
+    rb"version https://git-lfs": "is a Git LFS pointer; fetch its content with `git lfs pull`",
+    rb"(?i)\s*<(?:!doctype html|html)": "is a web page, not a mesh",
+}
+
+
+def fits_binary_stl(data: bytes) -> bool:
+    return len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
+
+
+def text_head(data: bytes) -> tuple[bytes, bool]:
+    """The start of a file as `Source.as_text` would leave it, and whether it is text."""
+    head = without_mark(data[:_HEAD], "replace")
+    # The zero bytes of a binary STL's count come early; a text is padded only after its last line.
+    body = re.sub(rb"([\r\n]|endsolid[^\0]{0,80})\0+\Z|\0\Z", rb"\1", head, count=1)
+    return head, b"\0" not in body
+
+
+def _first_match(patterns: dict[str, bytes], head: bytes) -> str | None:
+    flags = re.IGNORECASE | re.DOTALL
+    return next((name for name, start in patterns.items() if re.match(start, head, flags)), None)
+
+
+def choose_family(source: Source) -> str:
+    """The family that the content shows plainly, or else the one that the name ends in."""
+    data, named = source.data, family_by_ending(source.name)
+    head, is_text = text_head(data)
+    found = "stl" if fits_binary_stl(data) and len(data) > 84 else _first_match(_MAGIC, data)
+    found = found or _first_match(_BINARY_OR_TEXT, head)
+    if found is None:
+        for start, cause in _FOREIGN.items():
+            if re.match(start, data):
+                raise source.error(f"the file {cause}")
+    if found is None and is_text:
+        found = _first_match(_TEXT, head)
+    if found and named and found != named:
+        source.warn(f"read as {found.upper()}, which it is despite its ending")
+    found = found or named
+    if found is None and is_text:
+        found = _first_match(_FAINT, head)
+    elif found is None and len(data) >= 84 and (len(data) - 84) % 50 == 0:
+        found = "stl"
+    if found is None:
+        raise source.error(
+            f"neither the ending nor the content tells the format; it is none of "
+            f"{', '.join(name for name in FORMATS if '-' not in name)}, or must be named"
+        )
+    return found
