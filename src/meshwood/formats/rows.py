@@ -33,7 +33,7 @@ class Rows:
         """The columns from `first` up to `last`, with `fill` outside the `chosen` rows."""
         if self.narrowest == self.widest >= last and (chosen is None or chosen.all()):
             return np.ascontiguousarray(self.values.reshape(-1, self.widest)[:, first:last])
-        table = np.full((len(self), last - first), fill)
+        table = np.full((len(self), last - first), fill, np.float64)
         starts = np.cumsum(self.widths, dtype=np.int64) - self.widths
         for column in range(first, last):
             rows = self.widths > column if chosen is None else chosen & (self.widths > column)
