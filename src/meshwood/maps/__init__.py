@@ -1,1 +1,43 @@
-"""Half-edges, homology and isomorphism."""
+"""Triangulations and other maps on half-edges; their homology and isomorphisms."""
+
+from typing import TYPE_CHECKING
+
+from meshwood._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from meshwood.maps.canonical import Isomorphism, automorphisms, canonical_code, isomorphism
+    from meshwood.maps.flows import are_homologous, characteristic_flow, homology_class
+    from meshwood.maps.homology import homology_basis
+    from meshwood.maps.map import Map, without_edge
+    from meshwood.maps.triangulation import Triangulation
+
+__all__ = [
+    "Isomorphism",
+    "Map",
+    "Triangulation",
+    "are_homologous",
+    "automorphisms",
+    "canonical_code",
+    "characteristic_flow",
+    "homology_basis",
+    "homology_class",
+    "isomorphism",
+    "without_edge",
+]
+
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        "Isomorphism": ".canonical",
+        "automorphisms": ".canonical",
+        "canonical_code": ".canonical",
+        "isomorphism": ".canonical",
+        "are_homologous": ".flows",
+        "characteristic_flow": ".flows",
+        "homology_class": ".flows",
+        "homology_basis": ".homology",
+        "Map": ".map",
+        "without_edge": ".map",
+        "Triangulation": ".triangulation",
+    },
+)

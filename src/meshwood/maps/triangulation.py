@@ -1,12 +1,15 @@
 """Closed, connected, oriented triangulations, on half-edges."""
 
 from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from meshwood.arrays import MAX_INDEX, Array, Indices, as_integers, first_outside
 from meshwood.errors import MeshwoodError
+from meshwood.extras import require
 from meshwood.maps._halfedges import (
     all_opposed,
     gather_pieces,
@@ -14,6 +17,9 @@ from meshwood.maps._halfedges import (
     link_sides,
     wind_faces,
 )
+
+if TYPE_CHECKING:
+    from meshwood.maps.rotations import Rings, Rotations
 
 
 class Triangulation:
@@ -23,8 +29,11 @@ class Triangulation:
     counterclockwise and lies on its left. `twin[h]` runs the other way along the same edge, and
     `origin[h]` is the vertex that `h` leaves. Treat the arrays as read-only.
 
-    Build one with `from_faces` or `from_twins`; the constructor trusts its arguments.
+    Build one with a `from_` method; the constructor trusts its arguments. `name` is the name that
+    it has in a lex file, if any.
     """
+
+    name: str | None = None
 
     def __init__(self, origin: Indices, twin: Indices, vertex_count: int) -> None:
         self.origin = origin
@@ -85,6 +94,61 @@ class Triangulation:
         tri._check_connected()
         return tri
 
+    @classmethod
+    def from_rotations(
+        cls, rotations: "Rotations", *, clockwise: bool = False, edges: bool = False
+    ) -> "Triangulation":
+        """Build a triangulation from the neighbours of each vertex, listed counterclockwise.
+
+        `rotations` is a list of lists, with vertices from 0, or a mapping, whose keys are numbered
+        in order. With `edges=True` the lists name edges instead, each edge twice, which can express
+        any loops and parallel edges. Half-edge 0 is the first entry.
+
+        Raises MeshwoodError if the lists disagree, or give no connected surface of triangles.
+        """
+        from meshwood.maps.rotations import flatten
+
+        return cls._from_rings(flatten(rotations, edges, clockwise))
+
+    @classmethod
+    def _from_rings(cls, rings: "Rings") -> "Triangulation":
+        from meshwood.maps.rotations import triangle_arrays
+
+        tri = cls(*triangle_arrays(rings), len(rings.degree))
+        tri._check_connected()
+        return tri
+
+    def rotations(self, *, clockwise: bool = False, edges: bool = False) -> list[list[int]]:
+        """The neighbours, or the edges, round each vertex, as `from_rotations` takes them."""
+        from meshwood.maps.rotations import split
+
+        rings = self._rings(edges, clockwise)
+        return split(rings.degree, rings.entries)
+
+    def _rings(self, edges: bool, clockwise: bool) -> "Rings":
+        from meshwood.maps.rotations import Rings, edge_numbers, half_edges_round
+
+        twin = self.twin
+        following = _heads(np.arange(len(twin), dtype=np.int32))
+        step = following[twin] if clockwise else twin[following[following]]
+        degree, order = half_edges_round(self.origin, step)
+        entries = edge_numbers(twin) if edges else self.head
+        return Rings(degree, entries[order], edges, clockwise)
+
+    def to_networkx(self) -> Any:
+        """A `networkx.Graph`, or a `MultiGraph` if there are loops or parallel edges.
+
+        Each node has its counterclockwise neighbours as "rotation", and each edge has one of its
+        half-edges as "half_edge".
+        """
+        networkx = require("networkx", "networkx")
+        graph = networkx.Graph() if self.is_simple else networkx.MultiGraph()
+        graph.add_nodes_from((v, {"rotation": ring}) for v, ring in enumerate(self.rotations()))
+        tail, head = self.origin.tolist(), self.head.tolist()
+        edges = np.flatnonzero(np.arange(len(self.twin)) < self.twin).tolist()
+        graph.add_edges_from((tail[h], head[h], {"half_edge": h}) for h in edges)
+        return graph
+
     @property
     def faces(self) -> Indices:
         """The (m, 3) vertices of the faces, counterclockwise."""
@@ -125,6 +189,9 @@ class Triangulation:
             f"{self.vertex_count} vertices, {self.face_count} faces>"
         )
 
+    def _repr_svg_(self) -> str | None:
+        return notebook_picture(self)
+
     @cached_property
     def _gathered(self) -> tuple[Indices, Indices, Indices]:
         """The copy in breadth-first order that the checks make and the encoder works on."""
@@ -159,6 +226,20 @@ class Triangulation:
                 f"the surface is non-manifold: {fans.max()} fans of faces meet "
                 f"at vertex {fans.argmax()}"
             )
+
+
+def require_triangulation(given: object) -> Triangulation:
+    if not isinstance(given, Triangulation):
+        raise MeshwoodError(
+            f"this needs a Triangulation, not {type(given).__name__}; "
+            "Triangulation.from_faces builds one"
+        )
+    return given
+
+
+def notebook_picture(subject: object) -> str | None:
+    # A notebook calls up to the pictures; nothing else in the lower layers needs them.
+    return import_module("meshwood.draw.notebook").svg(subject)
 
 
 def _heads(origin: Indices) -> Indices:

@@ -1,0 +1,135 @@
+"""Kernels that follow permutations: orbits, and how far each edge goes round the handles."""
+
+import cython
+import numpy as np
+from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
+
+from meshwood.arrays import Flags, Indices
+
+
+def orbits(step: cython.int[::1]) -> tuple[Indices, Indices, Indices]:
+    """The cycles of a permutation, each from its least element, in order of those.
+
+    Returns each element's cycle, the cycles end to end, and where each starts (then the end).
+    """
+    count: cython.int = step.shape[0]
+    labels = np.full(count, -1, np.int32)
+    members = np.empty(count, np.int32)
+    starts = np.empty(count + 1, np.int32)
+    label: cython.int[::1] = labels
+    member: cython.int[::1] = members
+    start: cython.int[::1] = starts
+    cycles: cython.int = 0
+    written: cython.int = 0
+    first: cython.int
+    h: cython.int
+    with cython.nogil:
+        for first in range(count):
+            if label[first] < 0:
+                start[cycles] = written
+                h = first
+                while label[h] < 0:
+                    label[h] = cycles
+                    member[written] = h
+                    written += 1
+                    h = step[h]
+                cycles += 1
+        start[cycles] = count
+    return labels, members, starts[: cycles + 1]
+
+
+def components(ends: cython.int[::1], other_ends: cython.int[::1], count: cython.int) -> Indices:
+    """For each node of a graph, given by the ends of its edges, the least node that it reaches."""
+    result = np.arange(count, dtype=np.int32)
+    leader: cython.int[::1] = result
+    i: cython.int
+    a: cython.int
+    b: cython.int
+    with cython.nogil:
+        for i in range(ends.shape[0]):
+            a = ends[i]
+            b = other_ends[i]
+            while a != b:
+                if a < b:
+                    a, b = b, a
+                if leader[a] == a:
+                    leader[a] = b
+                leader[a] = leader[leader[a]]
+                a = leader[a]
+        for i in range(count):
+            leader[i] = leader[leader[i]]
+    return result
+
+
+def balance_faces(
+    twin: cython.int[::1], known: cython.uchar[::1], shift: cython.int[:, ::1]
+) -> None:
+    """Fill in `shift` on a spanning tree of the dual, so that it sums to zero round each face."""
+    first: cython.int
+    f: cython.int
+    h: cython.int
+    i: cython.int
+    with cython.nogil:
+        for first in range(twin.shape[0] // 3):
+            f = first
+            while known[3 * f] + known[3 * f + 1] + known[3 * f + 2] == 2:
+                h = 3 * f + known[3 * f] * (1 + known[3 * f + 1])
+                for i in range(shift.shape[1]):
+                    shift[twin[h], i] = shift[next_in_face(h), i] + shift[previous_in_face(h), i]
+                    shift[h, i] = -shift[twin[h], i]
+                known[h] = known[twin[h]] = 1
+                f = face_of(twin[h])
+
+
+def flippable(origin: cython.int[::1], twin: cython.int[::1], shift: cython.int[:, ::1]) -> Flags:
+    """One half-edge of each edge whose flip makes no loop of shift 0, nor two edges alike.
+
+    Edges are alike if they have the same ends and the same `shift`, a pair of numbers.
+    """
+    result = np.zeros(twin.shape[0], np.uint8)
+    allowed: cython.uchar[::1] = result
+    h: cython.int
+    onward: cython.int
+    e: cython.int
+    end: cython.int
+    x: cython.int
+    y: cython.int
+    with cython.nogil:
+        for h in range(twin.shape[0]):
+            if h > twin[h]:
+                continue
+            onward = next_in_face(twin[h])
+            end = origin[twin[onward]]
+            e = previous_in_face(h)
+            x = shift[e, 0] + shift[onward, 0]
+            y = shift[e, 1] + shift[onward, 1]
+            allowed[h] = origin[e] != end or x != 0 or y != 0
+            while allowed[h]:
+                allowed[h] = origin[twin[e]] != end or shift[e, 0] != x or shift[e, 1] != y
+                e = twin[previous_in_face(e)]
+                if e == previous_in_face(h):
+                    break
+    return result
+
+
+def flipped(twin: cython.int[::1], h: cython.int) -> Indices:
+    """The twins once the edge of `h`, which lies between two faces, is their other diagonal."""
+    result = np.array(twin)
+    new: cython.int[::1] = result
+    old = cython.declare(cython.int[4])
+    i: cython.int
+    j: cython.int
+    mate: cython.int
+    # The four sides round the edge each move on by one place.
+    old[0] = next_in_face(h)
+    old[1] = previous_in_face(h)
+    old[2] = next_in_face(twin[h])
+    old[3] = previous_in_face(twin[h])
+    for i in range(4):
+        mate = twin[old[i]]
+        for j in range(4):
+            if twin[old[i]] == old[j]:
+                mate = old[(j + 1) & 3]
+        new[old[(i + 1) & 3]] = mate
+        new[mate] = old[(i + 1) & 3]
+    return result
