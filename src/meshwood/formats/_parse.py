@@ -368,18 +368,21 @@ class Parser:
         """To the end of the line, or to a facet on the same line."""
         s: cython.pointer[Scanner] = cython.address(self.s)
         while s.at != s.end and not is_line_end(s.at[0]):
-            if spelled(s.at, " facet normal "):
-                break
+            if s.at[0] == ord(" ") and spelled(s.at + 1, "facet") and s.at[6] == ord(" "):
+                if spelled(s.at + 7, "normal") and s.at[13] == ord(" "):
+                    break
             s.at += 1
 
     def stl(self) -> tuple[Any, ...]:
-        """STL: the corners' points, the normals, the face sizes, and the solids.
+        """STL: the corners' points, the normals, the face sizes, the solids, whether the last
+        solid is left open, and whether there were colours.
 
         A solid is the start and the end of its name, and the number of faces before it.
         """
         s: cython.pointer[Scanner] = cython.address(self.s)
         points, normals, sizes, solids = Sink(), Sink(), Sink(), Sink()
         inside: cython.bint = False
+        coloured: cython.bint = False
         size: cython.int
         with cython.nogil:
             while more_in_file(s):
@@ -405,6 +408,9 @@ class Parser:
                         fail(s, s.at, "'vertex', 'endloop' or 'endfacet'")
                     if not take_word(s, "facet"):
                         fail(s, s.at, "'endfacet'")
+                elif take_word(s, "color"):
+                    coloured = True
+                    skip_line(s)
                 elif take_word(s, "solid"):
                     inside = True
                     solids.add_long(s.at - self.origin)
@@ -416,9 +422,8 @@ class Parser:
                     self.skip_solid_name()
                 else:
                     fail(s, s.at, "'solid', 'facet' or 'endsolid'")
-            if inside:
-                fail(s, s.at, "'endsolid'")
-        return points.array("f8"), normals.array("f8"), sizes.array("i4"), solids.array("i8")
+        arrays = points.array("f8"), normals.array("f8"), sizes.array("i4"), solids.array("i8")
+        return *arrays, inside, coloured
 
     @cython.cfunc
     @cython.nogil

@@ -94,7 +94,7 @@ cdef inline bint more_in_file(Scanner* s) noexcept nogil:
 
 
 cdef inline int spelled(Text p, const char* letters) noexcept nogil:
-    """The length of `letters` if they stand at `p` in any case, else 0."""
+    """The length of `letters`, which are a to z, if they stand at `p` in any case, else 0."""
     cdef int n = 0
     while letters[n]:
         if (p[n] | 32) != letters[n]:

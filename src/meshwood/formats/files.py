@@ -14,7 +14,7 @@ from meshwood.formats.names import FORMATS, family_by_ending, family_of
 from meshwood.formats.sniff import choose_family
 from meshwood.formats.source import Source, name_of
 from meshwood.limits import DEFAULT_LIMITS, Limits
-from meshwood.mesh import Mesh
+from meshwood.mesh import Mesh, Polygons
 
 File = str | os.PathLike[str] | IO[bytes]
 
@@ -93,8 +93,12 @@ def _bytes_side(file: Any, method: str) -> Any:
 def _format_for(mesh: Mesh, name: str, is_path: bool) -> str:
     family = family_by_ending(name)
     own = mesh.format if mesh.format in FORMATS else None
+    if own and family_of(own) == family:
+        return own
+    if family == "ply" and isinstance(mesh.faces, Polygons):
+        return "ply-ascii"  # trimesh, for one, reads faces of mixed sizes only as text
     if family is not None:
-        return own if own and family_of(own) == family else family
+        return family
     if own is None or (is_path and PurePath(name).suffix):
         raise MeshwoodError(
             f"{name}: no known ending tells the format; name one of {', '.join(FORMATS)}"

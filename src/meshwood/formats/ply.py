@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from meshwood.arrays import MAX_INDEX, Array, first_outside
+from meshwood.arrays import MAX_INDEX, Array, as_integers, first_outside
+from meshwood.errors import MeshwoodError
 from meshwood.formats.faces import face_of_corner, faces_of, offsets_of
 from meshwood.formats.labels import decoded
 from meshwood.formats.losses import counted
@@ -88,10 +89,12 @@ def _body(source: Source, header: Header) -> Body:
                 raise source.error(f"float16 in {element.name!r} is read only from binary files")
     source.is_text = not order
     body = Body(source, header.elements, start, order)
-    surplus = len(source.data) - body.end
-    if order and header.line_end == b"\r\n" and 0 < surplus <= source.data.count(b"\r\n", start):
-        if source.data.count(b"\n", start) == source.data.count(b"\r\n", start) and (
-            source.data.count(b"\r\n", start, body.end)
+    if order and header.line_end == b"\r\n" and body.end < len(source.data):
+        # Written in text mode on Windows, every LF byte gets a CR before it.
+        pairs = source.data.count(b"\r\n", start)
+        if (
+            source.data.count(b"\n", start) == pairs
+            and source.data.find(b"\n", start, body.end) >= 0
         ):
             raise source.error("the binary data was damaged by a change of line ends", start)
     check_end(source, body.end)
@@ -173,9 +176,13 @@ def _faces(body: Body, index: int, vertex_count: int, are_strips: bool) -> Array
     if not name:
         raise source.error(f"the element {element.name!r} has no list named 'vertex_indices'")
     column = columns.pop(name)
-    faces = faces_of(*column) if isinstance(column, Ragged) and name in whole else column
-    if name not in whole or isinstance(faces, Ragged):
-        raise source.error(f"the list {name!r} must have an integer type")
+    try:
+        given = column.values if isinstance(column, Ragged) else column
+        with np.errstate(all="ignore"):
+            indices = as_integers(given, f"the list {name!r}")
+    except MeshwoodError as error:
+        raise source.error(str(error), body.offset(index, 0)) from None
+    faces = faces_of(indices, column.lengths) if isinstance(column, Ragged) else indices
     corners = faces.corners if isinstance(faces, Polygons) else faces.reshape(-1)
     source.check("corners", len(corners))
     if are_strips and corners.dtype == np.uint32:

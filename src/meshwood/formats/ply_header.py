@@ -44,6 +44,10 @@ METADATA_MARK = b"meshwood "
 
 _TYPES = {name: np.dtype(dtype) for dtype, names in TYPE_NAMES.items() for name in names}
 _LINE = re.compile(rb"([^\r\n]*)(\r{0,2}\n|\r|\Z)")
+# Data, or what may be a misspelt declaration.
+_NO_REMARK = re.compile(
+    rb"(?i)[^a-z]|prop|elem|end|format|\S+ (?:list |\S+ \d+$|(?:%b) )" % "|".join(_TYPES).encode()
+)
 _BLANKS = re.compile(rb"(?:\s|\xc2\xa0|\xef\xbb\xbf)+")
 
 
@@ -92,9 +96,7 @@ def read_header(source: Source) -> Header:
             lone = header.line_end == b"\r" and line[2].startswith(b"\r")
             header.size = line.end(1) + 1 if lone else line.end()
             return header
-        elif (
-            line[2] and keyword[:1].isalpha() and not keyword.startswith((b"prop", b"elem", b"end"))
-        ):
+        elif line[2] and not _NO_REMARK.match(b" ".join(words)):
             header.texts["comments"].append(line[1].strip())  # a remark that lacks its keyword
         elif line[2]:
             raise source.unexpected(at, "'element', 'property' or 'end_header'")

@@ -18,6 +18,7 @@ from meshwood.formats.ply_header import (
     SPELLINGS,
     TYPE_NAMES,
 )
+from meshwood.mesh import Polygons
 
 _COMMENT_WIDTH = 200  # some readers have a short buffer for a line
 
@@ -106,15 +107,22 @@ def _free_name(name: str, used: set[str]) -> str:
 
 
 def _spelling(cargo: Cargo, name: str, values: Array, used: set[str]) -> tuple[str, ...]:
-    """The conventional names for the columns of an attribute, if it has some and they are free."""
-    if name not in SPELLINGS or values.ndim != 2:
-        return ()
+    """The conventional names for the columns of an attribute, if they are free."""
     chosen = str(cargo.mesh.metadata.get("ply_names", "")).split()
     for spelling in sorted(SPELLINGS[name], key=lambda names: names[0] not in chosen):
         names = spelling[: values.shape[1]]
         if len(spelling[:3]) <= values.shape[1] <= len(spelling) and used.isdisjoint(names):
             return names
     return ()
+
+
+def _corner_name(cargo: Cargo, name: str) -> str:
+    """Among faces of mixed sizes, the lengths of a list show that it is for corners."""
+    if name == "uv":
+        return "texcoord"
+    taken = name in cargo.attributes["face"] or name.lower() in ("texcoord", "vertex_indices")
+    plain = isinstance(cargo.mesh.faces, Polygons) and not name.startswith(CORNER_PREFIX)
+    return name if plain and not taken else CORNER_PREFIX + name
 
 
 def _add_attributes(cargo: Cargo, domain: str, fields: list[_Field], largest: int) -> None:
@@ -127,13 +135,12 @@ def _add_attributes(cargo: Cargo, domain: str, fields: list[_Field], largest: in
         values = _typed(cargo, values, what)
         if values.ndim > 2 or (domain == "corner" and values.shape[1:] == (1,)):
             cargo.warn(f"{what} of shape {values.shape} written with flat rows")
-        if domain != "corner" and (names := _spelling(cargo, name, values, used | set(held))):
+        conventional = domain != "corner" and name in SPELLINGS and values.ndim == 2
+        if conventional and (names := _spelling(cargo, name, values, used | set(held))):
             used.update(names)
             fields.append(_Field(names, values))
         else:
-            wanted = name
-            if domain == "corner":
-                wanted = "texcoord" if name == "uv" else CORNER_PREFIX + name
+            wanted = _corner_name(cargo, name) if domain == "corner" else name
             if (word := _free_name(wanted, used)) != wanted:
                 cargo.warn(f"{what} written as {word!r}")
             longest = width * largest if domain == "corner" else width if values.ndim > 1 else None

@@ -103,14 +103,14 @@ def encode(cargo: Cargo) -> Blocks:
             part = trimesh.Trimesh(positions[rows], faces, process=False)
             part.vertex_attributes.update({"_" + k: v[rows] for k, v in attributes.items()})
             scene.add_geometry(part, geom_name=name)
-    elif len(positions) and not is_3mf:
+    elif is_3mf:
+        raise MeshwoodError(f"{cargo.name}: 3mf cannot hold a mesh without faces")
+    elif len(positions):
         colours = cargo.take("vertex", "color", (3, 4))
         if colours is not None and colours.dtype != np.uint8:
             cargo.warn("the colours of points are rounded to bytes")
         cloud = trimesh.PointCloud(positions, None if colours is None else byte_colours(colours))
         scene.add_geometry(cloud, geom_name=UNNAMED)
-    elif len(positions):
-        raise MeshwoodError(f"{cargo.name}: 3mf cannot hold vertices without faces")
     gltf = trimesh.exchange.gltf
     if is_3mf:
         yield trimesh.exchange.threemf.export_3MF(scene)

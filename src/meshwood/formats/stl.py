@@ -24,9 +24,12 @@ _UNKNOWN_COUNTS = (0, 2**32 - 1)
 
 
 def read(source: Source) -> Mesh:
-    if fits_binary_stl(source.data) or not text_head(source.data)[1]:
+    if fits_binary_stl(source.data):
         return _read_binary(source)
-    return _read_text(source)
+    head, is_text = text_head(source.data)
+    # Zero bytes may pad the name of a solid.
+    is_text = is_text or bool(re.search(rb"(?i)outer\s+loop\s+vertex", head[:1024]))
+    return _read_text(source) if is_text else _read_binary(source)
 
 
 def _mesh(
@@ -55,7 +58,7 @@ def _mesh(
 def _read_text(source: Source) -> Mesh:
     source.as_text()
     parser = Parser(source.data)
-    points, normals, sizes, solids = parser.stl()
+    points, normals, sizes, solids, left_open, coloured = parser.stl()
     source.check_parser(parser)
     if not len(sizes) and not re.search(rb"(?i)end\s*solid", source.data):
         raise source.unexpected(len(source.data), "'solid'")
@@ -65,7 +68,14 @@ def _read_text(source: Source) -> Mesh:
     for start, end, face in solids.reshape(-1, 3).tolist():
         labels.start("object", face, source.data[start:end].replace(b"\0", b" ").strip())
     groups = points.reshape(-1, 1, 3)
-    return _mesh(groups, sizes, normals.reshape(-1, 3), *labels.finish(len(sizes)), "stl-ascii")
+    mesh = _mesh(groups, sizes, normals.reshape(-1, 3), *labels.finish(len(sizes)), "stl-ascii")
+    if left_open:
+        if not _is_closed(mesh):
+            raise source.unexpected(len(source.data), "'endsolid'")
+        source.warn("'endsolid' is missing; the surface is closed, so the file is taken as whole")
+    if coloured:
+        source.warn("not carried: the 'color' lines")
+    return mesh
 
 
 def _read_binary(source: Source) -> Mesh:
@@ -88,7 +98,6 @@ def _read_binary(source: Source) -> Mesh:
         {"stl_header": header.decode("latin-1")} if _MEANINGFUL.search(header) else {},
         "stl",
     )
-    # A file cut after a facet and a count that is too high differ in one way: the cut leaves holes.
     if count < claimed and claimed not in _UNKNOWN_COUNTS and not _is_closed(mesh):
         raise _cut_short(source, claimed, room)
     return mesh
@@ -117,12 +126,14 @@ def _facet_count(source: Source, claimed: int, room: int) -> int:
     if claimed == int.from_bytes(room.to_bytes(4, "little"), "big"):
         raise source.error("the count is big-endian, so the order of bytes is in doubt", HEADER)
     if claimed not in _UNKNOWN_COUNTS:
-        source.warn(f"the header counts {claimed:,} facets, but all {room:,} in the file are read")
+        source.warn(f"the header counts {claimed:,} facets, but the file holds {room:,}, all read")
     return room
 
 
 def _is_closed(mesh: Mesh) -> bool:
-    tails = mesh.corners.astype(np.int64).reshape(-1, 3)
-    heads = np.roll(tails, -1, axis=1)
+    """Whether the edges pair up. A file that was cut after a facet has holes."""
+    tails, offsets = mesh.corners.astype(np.int64), mesh.offsets
+    heads = np.roll(tails, -1)
+    heads[offsets[1:] - 1] = tails[offsets[:-1]]
     edges = np.sort((np.minimum(tails, heads) << 32 | np.maximum(tails, heads))[tails != heads])
     return len(edges) > 0 and np.array_equal(edges[::2], edges[1::2])
