@@ -108,8 +108,10 @@ def restore_semantics(tree: dict[str, Any]) -> None:
     """Give our attributes their glTF names in a tree that trimesh is about to write."""
     accessors = tree.get("accessors", [])
     accessors = list(accessors.values()) if isinstance(accessors, dict) else accessors
+    tree.pop("materials", None)  # trimesh makes one up for points
     for mesh in tree.get("meshes", ()):
         for primitive in mesh["primitives"]:
+            primitive.pop("material", None)
             attributes = primitive["attributes"]
             for semantic, name in SEMANTICS.items():
                 if "_" + name in attributes:

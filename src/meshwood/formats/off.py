@@ -16,6 +16,8 @@ from meshwood.formats.source import Source
 from meshwood.mesh import Mesh
 
 _KEYWORD = re.compile(rb"(?i)((?:st|c|n|4){0,5})off")
+# Counts with the first vertex on the same line.
+_RUN_ON = re.compile(rb"\s*+(\d{1,18}) +(\d{1,18}) +(\d{1,18}) +(?=[-+.\d])")
 _BINARY = re.compile(rb"(?i)(?>(?:\s|#[^\r\n]*+)*)([stcn4]{0,6})off[ \t]+binary[^\r\n]*+\r?\n")
 
 
@@ -92,6 +94,8 @@ def _read_header(source: Source) -> tuple[_Header, int]:
     prefix = keyword[1].lower() if keyword else b""
     parser = Parser(source.data, keyword.end() if keyword else at)
     context = " in the counts of vertices, faces and edges" if keyword else " or 'OFF'"
+    if b"n" not in prefix and (run := _RUN_ON.match(source.data, parser.offset())):
+        return _header(source, prefix, [int(n) for n in run.groups()], at), run.end()
     counts: list[float] = []
     wanted = 2
     while len(counts) < wanted:
@@ -100,8 +104,8 @@ def _read_header(source: Source) -> tuple[_Header, int]:
         source.check_parser(parser, context)
         if not counts and len(line) != 2:
             # In "noff" only the count of numbers tells a dimension from normals.
-            sized = keyword is not None and keyword[1].endswith(b"n") and len(line) != 3
-            wanted = 4 if sized else 3
+            announced = len(line) == 1 and keyword is not None and keyword[1].endswith(b"n")
+            wanted = 4 if announced or (len(line) == 4 and prefix.endswith(b"n")) else 3
         counts += line
     if len(counts) > wanted or not all(0 <= n < 2**53 and n == int(n) for n in counts):
         raise source.error("expected the counts of vertices, faces and edges on this line", at)

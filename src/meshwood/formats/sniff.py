@@ -34,7 +34,7 @@ def fits_binary_stl(data: bytes) -> bool:
 
 def text_head(data: bytes) -> tuple[bytes, bool]:
     """The start of a file as `Source.as_text` would leave it, and whether it is text."""
-    head = without_mark(data[:_HEAD], "replace")
+    head = without_mark(data[:_HEAD], "replace").replace("\xa0".encode(), b" ")
     # The zero bytes of a binary STL's count come early; a text is padded only after its last line.
     body = re.sub(rb"([\r\n]|endsolid[^\0]{0,80})\0+\Z|\0\Z", rb"\1", head, count=1)
     return head, b"\0" not in body

@@ -124,7 +124,10 @@ def _facet_count(source: Source, claimed: int, room: int) -> int:
     if not whole or room == 0:
         raise _cut_short(source, claimed, room)
     if claimed == int.from_bytes(room.to_bytes(4, "little"), "big"):
-        raise source.error("the count is big-endian, so the order of bytes is in doubt", HEADER)
+        # Floats read in the wrong order of bytes have wild exponents.
+        sizes = np.abs(np.frombuffer(data, FACET, room, START)["points"])
+        if not ((sizes == 0) | ((sizes > 1e-20) & (sizes < 1e20))).all():
+            raise source.error("the file is big-endian, which STL never is", HEADER)
     if claimed not in _UNKNOWN_COUNTS:
         source.warn(f"the header counts {claimed:,} facets, but the file holds {room:,}, all read")
     return room

@@ -1,0 +1,120 @@
+import base64
+import json
+
+import numpy as np
+import pytest
+from mesh_files import (
+    FACES,
+    POINTS,
+    assert_same_mesh,
+    assert_tetrahedron,
+    dump,
+    load,
+    refused,
+    tetrahedron,
+    through,
+)
+
+from meshwood.errors import LimitError, MeshwoodError
+from meshwood.formats import read
+from meshwood.limits import Limits
+from meshwood.mesh import Mesh
+
+trimesh = pytest.importorskip("trimesh")
+
+SCENES = ["glb", "gltf", "3mf"]
+COLOURS = np.arange(16, dtype=np.uint8).reshape(4, 4)
+
+
+def tree():
+    return json.loads(dump(tetrahedron(), "gltf"))
+
+
+@pytest.mark.parametrize("format", SCENES)
+def test_objects_come_back(format):
+    mesh = Mesh(
+        np.array([*POINTS, *POINTS, [9, 9, 9]], np.float64 if format == "3mf" else np.float32),
+        np.vstack([FACES, np.add(FACES, 4)]),
+        face_attributes={"object": np.arange(8, dtype=np.int32) // 4},
+        metadata={"objects": ["z é", "007"]},
+    )
+    assert through(mesh, format).format == format
+    assert_same_mesh(through(mesh, format), mesh)
+
+
+@pytest.mark.parametrize("format", ["glb", "gltf"])
+def test_vertex_attributes_come_back(format):
+    points = np.array(POINTS, np.float32)
+    attributes = {
+        "normal": np.eye(4, 3, dtype="f4"),
+        "uv": np.eye(4, 2) / 4,
+        "heat": np.ones(4, "f4"),
+    }
+    for mesh in (
+        Mesh(points, FACES, vertex_attributes=attributes | {"color": COLOURS}),
+        Mesh(points, vertex_attributes={"color": COLOURS}),
+    ):
+        assert_same_mesh(through(mesh, format), mesh)
+    assert through(Mesh(points[:0]), format).vertex_count == 0
+
+
+def test_attributes_have_their_gltf_meaning():
+    mesh = tetrahedron(vertex_attributes={"color": COLOURS, "normal": np.eye(4, 3)})
+    written = json.loads(dump(mesh, "gltf"))
+    attributes = written["meshes"][0]["primitives"][0]["attributes"]
+    assert set(attributes) == {"POSITION", "NORMAL", "COLOR_0"}
+    assert written["accessors"][attributes["COLOR_0"]]["normalized"]
+
+
+def test_a_scene_is_flattened_and_its_losses_named():
+    scene = tree()
+    scene["nodes"] = [{"mesh": 0, "name": "a"}, {"mesh": 0, "name": "b", "scale": [-2, 1, 1]}]
+    scene["scenes"] = [{"nodes": [0, 1]}]
+    scene |= {"materials": [{}], "animations": [{}]}
+    with pytest.warns(UserWarning) as caught:
+        mesh = load(json.dumps(scene), "gltf", warns="materials, animations")
+    assert all(word in str([w.message for w in caught]) for word in ("instances", "transforms"))
+    assert mesh.vertices.tolist() == POINTS + [[-2 * x, y, z] for x, y, z in POINTS]
+    assert mesh.faces.tolist() == FACES + [[a + 4, c + 4, b + 4] for a, b, c in FACES]
+    assert mesh.metadata == {"objects": ["a", "b"]}
+
+
+def test_what_trimesh_would_misread_is_refused():
+    scene = tree() | {"extensionsRequired": ["KHR_draco_mesh_compression"]}
+    refused(json.dumps(scene), "gltf", "KHR_draco_mesh_compression")
+    scene = tree()
+    scene["accessors"][1]["sparse"] = {}
+    refused(json.dumps(scene), "gltf", "accessor 1 is sparse")
+
+
+def test_buffers_come_only_from_the_folder(tmp_path):
+    scene, path = tree(), tmp_path / "inner" / "a.gltf"
+    path.parent.mkdir()
+    content = base64.b64decode(scene["buffers"][0]["uri"].partition(",")[2])
+    for folder in (tmp_path, path.parent):
+        (folder / "a b.bin").write_bytes(content)
+    scene["buffers"][0]["uri"] = "a%20b.bin"
+    path.write_text(json.dumps(scene))
+    assert_tetrahedron(read(path))
+    scene["buffers"][0]["uri"] = "../a%20b.bin"
+    path.write_text(json.dumps(scene))
+    with pytest.raises(MeshwoodError, match="same folder"):
+        read(path)
+
+
+@pytest.mark.parametrize("format", SCENES)
+def test_cuts_and_limits(format):
+    data = dump(tetrahedron(), format)
+    for size in (5, 30, len(data) // 2, len(data) - 1):
+        refused(data[:size], format, "")
+    with pytest.raises(LimitError):
+        load(data, format, limits=Limits(faces=3))
+
+
+def test_what_cannot_be_written():
+    with pytest.raises(MeshwoodError, match="NaN"):
+        dump(tetrahedron(vertices=np.full((4, 3), np.nan)), "glb")
+    with pytest.raises(MeshwoodError, match="without faces"):
+        dump(Mesh(POINTS), "3mf")
+    shared = tetrahedron(face_attributes={"object": [0, 0, 1, 1]}, metadata={"objects": ["a", "b"]})
+    assert_tetrahedron(through(shared, "glb", warns="the objects"))
