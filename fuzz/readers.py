@@ -48,6 +48,8 @@ BY_HAND = {
         b"vertex_indices\nelement camera 1\nproperty float f\nproperty int w\nend_header\n"
         + _POINTS
         + b"8 0 1 2 3 -1 3 2 1\n3 0 1 2\n1.5 640\n",
+        b"ply\nformat ascii 1.0\nelement vertex 3\nproperty list char short a\nproperty char x\n"
+        b"property char y\nend_header\n0 1 2\n2 5 6 3 4\n1 7 5 6\n",
         b"ply\r\nformat ascii 1.0\r\n" + _PLY_HEAD + b"element face 2\nproperty list uchar int "
         b"vertex_index\nproperty list uchar float texcoord\nelement edge 1\nproperty int a\n"
         b"end_header\n" + _POINTS + b"3 0 1 2 0\n3 1 2 3 6 0 0 0 1 1 1\n1\n",

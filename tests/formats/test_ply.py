@@ -136,9 +136,20 @@ def test_other_elements(flavour):
     assert mesh.metadata == {"elements": {"camera": columns}}
 
 
-def test_ragged_lists_are_warned_of(flavour):
-    vertex = more(VERTEX, ["list uchar int views"], [[[1]], [[]], [[1, 2]], [[3]]])
-    assert_tetrahedron(ply(flavour, vertex, FACE, warns="the vertex property 'views'"))
+def test_uneven_lists_are_padded(flavour):
+    data = build(flavour, more(VERTEX, ["list uchar int views"], [[[1]], [[]], [[1, 2]], [[3]]]))
+    mesh = load(data, "ply")
+    assert_equal(mesh.vertex_attributes["views"], [[1, 0], [0, 0], [1, 2], [3, 0]], "i4")
+    assert_equal(mesh.vertex_attributes["views_length"], [1, 0, 2, 1], "i4")
+    assert dump(mesh) == data.replace(b".0 ", b" ")
+    rows = [[0, 0, 0, []]] * 99 + [[0, 0, 0, [1] * 99]]
+    ply(flavour, ("vertex", [*VERTEX[1], "list uchar int views"], rows), warns="property 'views'")
+
+
+@pytest.mark.parametrize("elements", [[VERTEX], [VERTEX, FACE]])
+def test_a_blank_line_before_binary_data(elements):
+    data = build("binary_little_endian", *elements).replace(b"end_header", b"end_header\n")
+    assert load(data, "ply").vertices.tolist() == POINTS
 
 
 def test_comments_are_kept_but_for_signatures(flavour):
@@ -190,6 +201,7 @@ def test_binary_data_written_in_text_mode():
         (b"float y", b"float x", "line 5: .* declared twice"),
         (b"property float y", b"propetry float y", "line 5: expected"),
         (b"property float y", b"roperty float y", "line 5: expected"),
+        (b"float y", b"float \0", "line 5: a zero byte"),
         (b"vertex 4", b"vertex -4", "line 3: expected"),
         (b"ascii", b"binary", "line 2: the format"),
         (b"float y", b"uchar y", "line 10: expected a whole number"),

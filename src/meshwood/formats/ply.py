@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from meshwood.formats.losses import counted
 from meshwood.formats.ply_header import (
     CORNER_PREFIX,
     FLAVOURS,
+    LENGTH_SUFFIX,
     METADATA_MARK,
     SPELLINGS,
     Header,
@@ -27,6 +29,7 @@ from meshwood.mesh import Mesh, Polygons
 
 _INDEX_NAMES = ("vertex_indices", "vertex_index", "vertex_indexes", "vertices", "indices")
 _SMALL_ELEMENT = 10_000
+_MOST_PADDING = 16
 # A comment that only names the program that wrote the file.
 _SIGNATURE = re.compile(
     rb"(?i)(?:\w+ (?:generated(?: PLY file)?|output)|https://github.com/mikedh/trimesh"
@@ -88,7 +91,8 @@ def _body(source: Source, header: Header) -> Body:
             if any(p.dtype == np.float16 for p in element.properties):
                 raise source.error(f"float16 in {element.name!r} is read only from binary files")
     source.is_text = not order
-    body = Body(source, header.elements, start, order)
+    body = _after_blank_line(source, header) if order else None
+    body = body or Body(source, header.elements, start, order)
     if order and header.line_end == b"\r\n" and body.end < len(source.data):
         # Written in text mode on Windows, every LF byte gets a CR before it.
         pairs = source.data.count(b"\r\n", start)
@@ -99,6 +103,18 @@ def _body(source: Source, header: Header) -> Body:
             raise source.error("the binary data was damaged by a change of line ends", start)
     check_end(source, body.end)
     return body
+
+
+def _after_blank_line(source: Source, header: Header) -> Body | None:
+    """A line end after the header is binary data, unless only the rest fills the file exactly."""
+    if not header.line_end or not source.data.startswith(header.line_end, header.size):
+        return None
+    for start in (header.size, header.size + len(header.line_end)):
+        with suppress(MeshwoodError):
+            body = Body(source, header.elements, start, FLAVOURS[header.format][1])
+            if source.data[body.end : body.end + 3] in (b"", header.line_end):
+                return body
+    return None
 
 
 def _metadata(header: Header) -> dict[str, Any]:
@@ -264,7 +280,20 @@ def _attributes(
         if key in groups:
             attributes[groups[key][0]] = groups[key][1]
         elif isinstance(column, Ragged):
-            source.warn(f"not carried: the {domain} property {key!r}, whose lists differ in length")
+            if key + LENGTH_SUFFIX not in columns and (padded := _padded(column)) is not None:
+                attributes[key], attributes[key + LENGTH_SUFFIX] = padded, column.lengths.copy()
+            else:
+                source.warn(f"not carried: the {domain} property {key!r}, a very uneven list")
         elif key not in grouped and column.shape[1:] != (0,):
             attributes[key] = column
     return attributes
+
+
+def _padded(column: Ragged) -> Array | None:
+    """The lists as a table padded with zeros, unless that would be nearly all padding."""
+    count, width = len(column.lengths), int(column.lengths.max())
+    if count * width > _MOST_PADDING * (len(column.values) + count):
+        return None
+    table = np.zeros((count, width), column.values.dtype)
+    table[np.arange(width) < column.lengths[:, None]] = column.values
+    return table

@@ -40,6 +40,7 @@ FLAVOURS = {
     "ply-ascii": ("ascii", ""),
 }
 CORNER_PREFIX = "corner_"
+LENGTH_SUFFIX = "_length"
 METADATA_MARK = b"meshwood "
 
 _TYPES = {name: np.dtype(dtype) for dtype, names in TYPE_NAMES.items() for name in names}
@@ -77,6 +78,8 @@ def read_header(source: Source) -> Header:
             if keyword != b"ply":
                 raise source.unexpected(at, "'ply'")
             began = True
+        elif b"\0" in b"".join(words) and keyword != b"end_header":
+            raise source.error("a zero byte stands in the header: is 'end_header' missing?", at)
         elif keyword == b"format" and not header.format:
             header.format = _format(source, words, at)
         elif keyword == b"element":

@@ -10,10 +10,12 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.formats.cargo import Cargo
+from meshwood.formats.faces import offsets_of
 from meshwood.formats.pieces import Blocks, Piece, blocks, face_blocks, join, lines, numbers, raw
 from meshwood.formats.ply_header import (
     CORNER_PREFIX,
     FLAVOURS,
+    LENGTH_SUFFIX,
     METADATA_MARK,
     SPELLINGS,
     TYPE_NAMES,
@@ -30,6 +32,7 @@ class _Field(NamedTuple):
     values: Array
     longest: int | None = None
     on_corners: bool = False
+    lengths: Array | None = None  # of lists that are padded to one width
 
     def length_type(self) -> np.dtype[Any]:
         return np.dtype(np.uint8 if (self.longest or 0) < 256 else np.int32)
@@ -49,6 +52,10 @@ class _Field(NamedTuple):
         if self.on_corners:
             lengths = np.diff(offsets) * prod(self.values.shape[1:])
             items = spell(self.values[corners]).merged(offsets)
+        elif self.lengths is not None:
+            lengths = self.lengths[rows]
+            filled = np.arange(self.longest) < lengths[:, None]
+            items = spell(self.values[rows][filled]).merged(offsets_of(lengths))
         else:
             lengths, items = np.full(rows.stop - rows.start, self.longest), spell(self.values[rows])
         return [spell(lengths.astype(self.length_type())), items]
@@ -66,6 +73,8 @@ def encode(cargo: Cargo) -> Blocks:
     _add_attributes(cargo, "corner", on_faces, largest)
     _add_attributes(cargo, "face", on_faces, largest)
     elements = [("vertex", mesh.vertex_count, on_vertices), ("face", mesh.face_count, on_faces)]
+    if mesh.vertex_count and not mesh.face_count:
+        elements.pop()  # programs for point clouds may expect nothing but vertices
     elements += _other_elements(cargo)
     header = [b"ply", b"format %b 1.0" % flavour.encode(), *_remarks(cargo)]
     for name, count, fields in elements:
@@ -125,17 +134,30 @@ def _corner_name(cargo: Cargo, name: str) -> str:
     return name if plain and not taken else CORNER_PREFIX + name
 
 
+def _take_lengths(held: dict[str, Array], name: str) -> Array | None:
+    """The lengths that the reader put beside a table of padded lists, if that is what it is."""
+    table, lengths = held[name], held.get(name + LENGTH_SUFFIX)
+    if lengths is None or lengths.dtype != np.int32 or (table.ndim, lengths.ndim) != (2, 1):
+        return None
+    if not (len(lengths) and 0 <= lengths.min() < lengths.max() == table.shape[1]):
+        return None
+    padding = table[np.arange(table.shape[1]) >= lengths[:, None]]
+    return None if padding.view(np.uint8).any() else held.pop(name + LENGTH_SUFFIX)
+
+
 def _add_attributes(cargo: Cargo, domain: str, fields: list[_Field], largest: int) -> None:
     held = cargo.attributes[domain]
     used = {name for field in fields for name in field.names}
     for name, values in list(held.items()):
         what, width = f"{domain} attribute {name!r}", prod(values.shape[1:])
-        if values.dtype.kind == "c" or width == 0:
+        if name not in held or values.dtype.kind == "c" or width == 0:
             continue
         values = _typed(cargo, values, what)
         if values.ndim > 2 or (domain == "corner" and values.shape[1:] == (1,)):
             cargo.warn(f"{what} of shape {values.shape} written with flat rows")
+        lengths = _take_lengths(held, name) if domain != "corner" else None
         conventional = domain != "corner" and name in SPELLINGS and values.ndim == 2
+        conventional = conventional and lengths is None
         if conventional and (names := _spelling(cargo, name, values, used | set(held))):
             used.update(names)
             fields.append(_Field(names, values))
@@ -144,7 +166,7 @@ def _add_attributes(cargo: Cargo, domain: str, fields: list[_Field], largest: in
             if (word := _free_name(wanted, used)) != wanted:
                 cargo.warn(f"{what} written as {word!r}")
             longest = width * largest if domain == "corner" else width if values.ndim > 1 else None
-            fields.append(_Field((word,), values, longest, domain == "corner"))
+            fields.append(_Field((word,), values, longest, domain == "corner", lengths))
         del held[name]
 
 

@@ -99,8 +99,12 @@ def encode(cargo: Cargo) -> Blocks:
     scene = trimesh.Scene()
     if cargo.mesh.face_count:
         attributes = {} if is_3mf else _gltf_attributes(cargo)
+        plain = "color" in attributes and attributes["color"].dtype == np.uint8
+        colours = attributes.pop("color") if plain else None  # trimesh 4 has no custom bytes
         for name, rows, faces in _objects(cargo):
             part = trimesh.Trimesh(positions[rows], faces, process=False)
+            if colours is not None:
+                part.visual.vertex_colors = colours[rows]
             part.vertex_attributes.update({"_" + k: v[rows] for k, v in attributes.items()})
             scene.add_geometry(part, geom_name=name)
     elif is_3mf:
