@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from meshwood.maps.canonical import Isomorphism, automorphisms, canonical_code, isomorphism
     from meshwood.maps.flows import are_homologous, characteristic_flow, homology_class
     from meshwood.maps.homology import homology_basis
-    from meshwood.maps.map import Map, without_edge
+    from meshwood.maps.map import Map, half_edges_between, without_edge
     from meshwood.maps.triangulation import Triangulation
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "automorphisms",
     "canonical_code",
     "characteristic_flow",
+    "half_edges_between",
     "homology_basis",
     "homology_class",
     "isomorphism",
@@ -37,6 +38,7 @@ __getattr__, __dir__ = lazy_exports(
         "homology_class": ".flows",
         "homology_basis": ".homology",
         "Map": ".map",
+        "half_edges_between": ".map",
         "without_edge": ".map",
         "Triangulation": ".triangulation",
     },

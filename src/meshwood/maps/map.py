@@ -185,3 +185,24 @@ def without_edge(surface: Map | Triangulation, half_edge: int) -> Map:
         following[~arrived] = whole.next[whole.twin[following[~arrived]]]
     new = kept.cumsum(dtype=np.int32) - 1
     return Map._checked(whole.origin[kept], new[whole.twin[kept]], new[following[kept]])
+
+
+def half_edges_between(surface: Map | Triangulation, pairs: ArrayLike) -> Indices:
+    """The half-edge from `u` to `v` for each pair `(u, v)`. There must be exactly one."""
+    whole = as_map(surface)
+    ends = as_integers(pairs, "the pairs of vertices").astype(np.int64)
+    if ends.size == 0:
+        return whole.twin[:0]
+    if ends.ndim != 2 or ends.shape[1] != 2:
+        raise MeshwoodError(f"the pairs of vertices must have shape (k, 2), not {ends.shape}")
+    if (bad := first_outside(ends, whole.vertex_count)) is not None:
+        raise MeshwoodError(f"index out of range: there is no vertex {ends.flat[bad]}")
+    keys = whole.origin.astype(np.int64) << 32 | whole.head
+    order = keys.argsort().astype(np.int32)
+    wanted = ends[:, 0] << 32 | ends[:, 1]
+    first = keys.searchsorted(wanted, sorter=order)
+    found = keys.searchsorted(wanted, "right", order) - first
+    if (found != 1).any():
+        bad = int((found != 1).argmax())
+        raise MeshwoodError(f"{found[bad]} half-edges run from {ends[bad, 0]} to {ends[bad, 1]}")
+    return order[first]
