@@ -6,6 +6,7 @@ This does not use the bijections, so it can be held against them.
 from collections import deque
 from collections.abc import Iterator
 from math import log10
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,7 +22,9 @@ from meshwood.maps.triangulation import Triangulation
 # By genus and simplicity, the most vertices with under ten million triangulations.
 _LISTABLE = {(0, False): 15, (0, True): 15, (1, False): 9, (1, True): 12}
 # One step flips every edge of a triangulation, which takes n² time and memory.
-LARGEST_STREAM = 2_000
+_LARGEST_STREAM = 2_000
+
+Item = TypeVar("Item")
 
 
 def triangulations(n: int, *, genus: int = 1, simple: bool = False) -> Iterator[Triangulation]:
@@ -31,11 +34,18 @@ def triangulations(n: int, *, genus: int = 1, simple: bool = False) -> Iterator[
     one found. `list(...)` of more than ten million raises MeshwoodError at once, with the count.
     """
     n = checked_size(n, genus)
-    if n > LARGEST_STREAM:
+    simple = bool(simple)
+    require_streamable(n, genus, simple)
+    twins = (twins_of(code, n, genus) for code, _ in weighted_codes(n, genus, simple))
+    maps = (Triangulation(label_vertices(twin)[0], twin, n) for twin in twins)
+    return Stream(maps, too_many(n, genus, simple))
+
+
+def require_streamable(n: int, genus: int, simple: bool) -> None:
+    if n > _LARGEST_STREAM:
         raise MeshwoodError(
-            f"{too_many(n, genus, simple)}; streams go up to {LARGEST_STREAM:,} vertices"
+            f"{too_many(n, genus, simple)}; streams go up to {_LARGEST_STREAM:,} vertices"
         )
-    return _Stream(n, genus, bool(simple))
 
 
 def too_many(n: int, genus: int, simple: bool) -> str | None:
@@ -54,21 +64,21 @@ def too_many(n: int, genus: int, simple: bool) -> str | None:
     return f"there are too many {kind} with {n:,} vertices to list ({amount}{within})"
 
 
-class _Stream(Iterator[Triangulation]):
-    def __init__(self, n: int, genus: int, simple: bool) -> None:
-        self._request = n, genus, simple
-        self._codes = weighted_codes(n, genus, simple)
+class Stream(Iterator[Item]):
+    """An iterator that refuses to be made a list, if there is a `reason`."""
 
-    def __next__(self) -> Triangulation:
-        code, _ = next(self._codes)
-        n, genus, _ = self._request
-        twin = twins_of(code, n, genus)
-        return Triangulation(label_vertices(twin)[0], twin, n)
+    def __init__(self, items: Iterator[Item], reason: str | None) -> None:
+        self._items, self._reason = items, reason
+
+    def __next__(self) -> Item:
+        return next(self._items)
 
     def __length_hint__(self) -> int:
         """`list`, `tuple` and `sorted` ask this first; loops and `itertools.islice` do not."""
-        if reason := too_many(*self._request):
-            raise MeshwoodError(f"{reason}; loop over them, or take some with itertools.islice")
+        if self._reason:
+            raise MeshwoodError(
+                f"{self._reason}; loop over them, or take some with itertools.islice"
+            )
         return 0
 
 
