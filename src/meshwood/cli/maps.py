@@ -1,0 +1,240 @@
+"""The commands for researchers: random, count, list and draw."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from io import BytesIO
+from itertools import islice
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from meshwood.errors import MeshwoodError
+
+if TYPE_CHECKING:
+    from meshwood.maps import Triangulation
+
+_MAP_FORMATS = "planar_code, edge_code, ascii, lex or twins"
+
+
+def add_commands(subparsers: Any) -> None:
+    def command(
+        name: str, run: Callable[[argparse.Namespace], int], summary: str, examples: str
+    ) -> argparse.ArgumentParser:
+        parser: argparse.ArgumentParser = subparsers.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog="examples:" + "".join(f"\n  meshwood {line}" for line in examples.splitlines()),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.set_defaults(run=run)
+        return parser
+
+    parser = command(
+        "random",
+        _random,
+        "draw rooted triangulations, exactly uniformly",
+        "random 200 --seed 1 -o torus.ec\n"
+        "random 50 --genus 0 --count 1000 -o spheres.pc\n"
+        "random 30 --simple --format lex",
+    )
+    _add_class(parser)
+    parser.add_argument("--count", type=_whole, default=1, metavar="K", help="how many (1)")
+    parser.add_argument("--seed", type=_whole, help="to get the same ones again")
+    _add_map_output(parser)
+
+    parser = command(
+        "count",
+        _count,
+        "print the exact number of rooted triangulations",
+        "count 10000\ncount 12 --genus 0\ncount 9 --simple",
+    )
+    _add_class(parser)
+
+    parser = command(
+        "list",
+        _list,
+        "list each oriented triangulation once",
+        "list 5 -o tori.ec\nlist 10 --genus 0 --format ascii\nlist 40 --stream | head",
+    )
+    _add_class(parser)
+    parser.add_argument("--count", type=_whole, metavar="K", help="stop after the first K")
+    parser.add_argument(
+        "--stream", action="store_true", help="start even if there are over ten million"
+    )
+    _add_map_output(parser)
+
+    parser = command(
+        "draw",
+        _draw,
+        "draw a torus on its flat square, or a sphere in its root triangle",
+        "draw torus.obj -o torus.svg\n"
+        "draw tori.lex --map 3 --show tour -o tour.pdf\n"
+        "random 200 | meshwood draw - -o torus.png",
+    )
+    parser.add_argument("input", metavar="IN", help="a mesh, a file of maps, a .mwd, or -")
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", required=True, help="an .svg, .png or .pdf file, or -"
+    )
+    parser.add_argument("--format", choices=["svg", "png", "pdf"], help="if OUT does not tell")
+    parser.add_argument(
+        "--show",
+        choices=["wood", "plain", "tour", "unicellular", "lattice"],
+        default="wood",
+        help="the minimal wood (default), bare edges, the tour of Algorithm PS, "
+        "the unicellular map with its stems, or the lattice of woods",
+    )
+    parser.add_argument("--map", type=_whole, metavar="K", help="which map of the file, from 1")
+    parser.add_argument("--root", type=_whole, metavar="H", help="the root half-edge")
+    parser.add_argument(
+        "--labels", action=argparse.BooleanOptionalAction, help="number the vertices"
+    )
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite OUT")
+
+
+def _add_class(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("vertices", type=_whole, metavar="N", help="the number of vertices")
+    parser.add_argument(
+        "--genus", type=int, default=1, help="1 for the torus (default), 0 for the sphere"
+    )
+    parser.add_argument("--simple", action="store_true", help="no loops or parallel edges")
+
+
+def _add_map_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", default="-", help="a file of maps, or - (default)"
+    )
+    parser.add_argument("--format", help=f"{_MAP_FORMATS} (by the ending of OUT; twins for -)")
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite OUT")
+
+
+def _whole(text: str) -> int:
+    try:
+        if int(text) >= 0:
+            return int(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0")
+
+
+def _random(args: argparse.Namespace) -> int:
+    import numpy as np
+
+    from meshwood.bijection import random_triangulation
+
+    generator = np.random.default_rng(args.seed)
+    draws = (
+        random_triangulation(args.vertices, genus=args.genus, simple=args.simple, seed=generator)
+        for _ in range(args.count)
+    )
+    return _write(draws, args)
+
+
+def _count(args: argparse.Namespace) -> int:
+    from decimal import Decimal
+
+    from meshwood.bijection import count
+
+    # Python refuses to print an int of more than 4,300 digits.
+    print(Decimal(count(args.vertices, genus=args.genus, simple=args.simple)))
+    return 0
+
+
+def _list(args: argparse.Namespace) -> int:
+    from meshwood.bijection.listing import too_many, triangulations
+
+    maps = triangulations(args.vertices, genus=args.genus, simple=args.simple)
+    if args.count is not None:
+        return _write(islice(maps, min(args.count, sys.maxsize)), args)
+    if not args.stream and (reason := too_many(args.vertices, args.genus, args.simple)):
+        raise MeshwoodError(f"{reason}; ask for the first K with --count K, or pass --stream")
+    return _write(maps, args)
+
+
+def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
+    from meshwood.formats.maps.files import write_maps
+    from meshwood.formats.maps.names import by_ending, checked_format
+
+    format = args.format or ("twins" if args.output == "-" else by_ending(args.output))
+    if format is None:
+        raise MeshwoodError(
+            f"{args.output}: the ending is none of .pc, .ec, .ascii, .lex and .twins; "
+            f"use one, or --format with {_MAP_FORMATS}"
+        )
+    if checked_format(format) == "lex" and args.genus == 1 and not args.simple:
+        maps = _hinting_at_simple(maps)
+    with _output(args, format, binary=format.endswith("_code")) as file:
+        write_maps(maps, file, format=format)
+    return 0
+
+
+def _hinting_at_simple(maps: Iterable["Triangulation"]) -> Iterator["Triangulation"]:
+    for tri in maps:
+        if not tri.is_simple:
+            raise MeshwoodError(
+                "lex cannot hold loops or parallel edges; pass --simple, or use edge_code or twins"
+            )
+        yield tri
+
+
+@contextmanager
+def _output(args: argparse.Namespace, format: str, binary: bool) -> Iterator[BinaryIO]:
+    from meshwood.formats.atomic import atomic_write
+
+    if args.output == "-":
+        if binary and sys.stdout.isatty() and not args.force:
+            raise MeshwoodError(f"{format} is not for a terminal; use -o FILE, a pipe or --force")
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    if os.path.isfile(args.output) and not args.force:
+        raise MeshwoodError(f"{args.output} exists; pass --force to overwrite it")
+    with atomic_write(args.output, overwrite=args.force) as file:
+        yield file
+
+
+def _draw(args: argparse.Namespace) -> int:
+    from meshwood.draw.pictures import draw, picture_format
+
+    format = picture_format(args.output, args.format or ("svg" if args.output == "-" else None))
+    with _output(args, format, binary=format != "svg") as file:
+        tri = _chosen_map(args.input, args.map)
+        draw(tri, file, show=args.show, root=args.root, labels=args.labels, format=format)
+    return 0
+
+
+def _chosen_map(name: str, number: int | None) -> "Triangulation":
+    found = 0
+    first = None
+    for found, tri in enumerate(_maps_in(name), 1):
+        if found == number:
+            return tri
+        if number is None and found > 1:
+            raise MeshwoodError(f"{name} holds several maps; choose one with --map K, from 1")
+        first = tri
+    if first is None or number is not None:
+        raise MeshwoodError(f"{name} has no map {number or 0 if found else 1}: it holds {found}")
+    return first
+
+
+def _maps_in(name: str) -> Iterator["Triangulation"]:
+    from meshwood.formats import read
+    from meshwood.formats.maps import read_maps, sniff
+    from meshwood.maps import Triangulation
+
+    if name == "-":
+        file = BytesIO(sys.stdin.buffer.read())
+    else:
+        with open(name, "rb") as opened:
+            file = BytesIO(opened.read())
+        file.name = name
+    data = file.getvalue()
+    if data.startswith(b"\x89MWD") or PurePath(name).suffix.lower() == ".mwd":
+        yield from import_module("meshwood").decompress_maps(data)
+    elif sniff(data, name):
+        yield from read_maps(file)
+    else:
+        yield Triangulation.from_faces(read(file).faces)

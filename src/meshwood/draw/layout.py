@@ -1,0 +1,167 @@
+"""Straight-line drawings with no crossings: a torus on the unit square, a sphere in a triangle.
+
+Tutte's embedding puts each vertex at the mean of its neighbours. It has no crossings, but crowds
+the inside of separating triangles, so the faces are then opened up. A drawing in which every face
+has a positive area has no crossings.
+"""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.errors import MeshwoodWarning
+from meshwood.extras import require
+from meshwood.maps.flows import edge_shifts
+from meshwood.maps.triangulation import Triangulation
+
+# The root face of a sphere, from the origin of the root edge on, as seen from inside.
+_OUTER = np.array([[0.5, 3**0.5 / 2], [0, 0], [1, 0]])
+# Opening up costs one sparse solve a round; this many vertex rounds take some seconds.
+_EFFORT = 200_000
+# The weights of small areas and of long edges, against small heights.
+_AREA = 1.0
+_LENGTH = 4.0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Half-edge `h` runs from `position[origin[h]]` by `vector[h]`, on the torus modulo 1."""
+
+    position: Array
+    vector: Array
+
+
+def layout(tri: Triangulation, root: int) -> Layout:
+    """For a sphere or a torus with no contractible loop or 2-cycle."""
+    sparse = require("scipy.sparse", "draw")
+    size, n = len(tri.twin), tri.vertex_count
+    ends = np.tile(np.arange(size), 2), np.concatenate([tri.head, tri.origin])
+    difference = sparse.csr_array((np.repeat([1.0, -1.0], size), ends), shape=(size, n))
+    position, free, inner = np.zeros((n, 2)), np.ones(n, bool), np.ones(size // 3, bool)
+    if tri.genus == 0:
+        back = int(tri.twin[root])
+        outer = tri.origin[[root, back, back - back % 3 + (back + 2) % 3]]
+        position[outer], free[outer], inner[back // 3] = _OUTER, False, False
+        shift = np.zeros((size, 2))
+    else:
+        free[0] = False
+        shift = edge_shifts(tri).astype(float)
+    movable = difference[:, free]
+    if free.any():
+        pull = movable.T @ (difference @ position + shift)
+        position[free] = -_solve(movable.T @ movable, pull)
+    vector = difference @ position + shift
+    if tri.genus == 1:
+        basis = _squarest_basis(vector)
+        position, vector = position @ basis, vector @ basis
+    if free.any():
+        sides = inner.repeat(3)
+        position[free] += (moves := _open_up(vector[sides], movable[sides]))
+        vector += movable @ moves
+    if tri.genus == 1:
+        position = (position - [_widest_gap(column) for column in position.T]) % 1
+    if (_areas(vector)[inner] <= 0).any():
+        warnings.warn(
+            "separating triangles nest too deeply to draw: some edges overlap",
+            MeshwoodWarning,
+            stacklevel=3,
+        )
+    return Layout(position, vector)
+
+
+def _solve(matrix: Any, right: Array) -> Array:
+    factors = require("scipy.sparse.linalg", "draw").splu(
+        matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )
+    return factors.solve(right)
+
+
+def _areas(vector: Array) -> Array:
+    """Twice the area of each face."""
+    return vector[::3, 0] * vector[1::3, 1] - vector[::3, 1] * vector[1::3, 0]
+
+
+def _squarest_basis(vector: Array) -> Array:
+    """The change of basis that makes edges shortest, by Gauss's reduction, and faces positive."""
+    gram = vector.T @ vector
+    short, long = np.eye(2)
+    while True:
+        long = long - np.round(short @ gram @ long / (short @ gram @ short)) * short
+        if long @ gram @ long >= short @ gram @ short * (1 - 1e-9):
+            break
+        short, long = long, short
+    basis = np.column_stack([short, long])
+    return basis if _areas(vector @ basis).sum() > 0 else basis[:, ::-1]
+
+
+def _widest_gap(values: Array) -> float:
+    """Where to cut the circle, to keep the border of the square away from the vertices."""
+    ordered = np.sort(values % 1)
+    gaps = np.diff(ordered, append=ordered[0] + 1).round(9)
+    return float(ordered[gaps.argmax()] + gaps.max() / 2)
+
+
+def _open_up(vector: Array, movable: Any) -> Array:
+    """Moves that lower the sum of 1 / height², 1 / area² and length² over the sides of the faces.
+
+    These are Gauss-Newton steps. Areas are softened at first, so that faces which rounding has
+    flattened or turned over can recover. Returns the last moves that left every area positive.
+    """
+    count = movable.shape[1]
+    scale = _areas(vector).mean() ** -0.5
+    edges, moves = vector * scale, np.zeros((count, 2))
+    best = moves.copy()
+    softness = 1.0
+    rounds = _EFFORT // count
+    is_sound = _areas(edges).min() > 0
+    for turn in range(min(200, 10 * rounds)):
+        if is_sound and turn >= rounds:
+            break
+        step = _step(edges, movable, softness)
+        change = movable @ step
+        lengths = [0, *0.5 ** np.arange(-2, 12)]
+        energies = [_energy(edges + length * change, softness) for length in lengths]
+        length = lengths[int(np.argmin(energies))]
+        edges, moves = edges + length * change, moves + length * step
+        least, gain = _areas(edges).min(), 1 - min(energies) / energies[0]
+        if least > 0:
+            best, is_sound = moves, True
+        if least > 2 * softness and gain < 1e-3:
+            break
+        if gain < 0.2:
+            softness *= 0.5
+    return best / scale
+
+
+def _softened(edges: Array, softness: float) -> tuple[Array, Array]:
+    """A positive stand-in for the area of each face, and its slope."""
+    area = _areas(edges)
+    root = np.hypot(area, softness)
+    soft = np.where(area > 0, area + root, softness**2 / (root + abs(area))) / 2
+    return soft, soft / root
+
+
+def _energy(edges: Array, softness: float) -> float:
+    squares = (edges**2).reshape(-1, 6).sum(axis=1)
+    return float(
+        ((squares + _AREA**2) / _softened(edges, softness)[0] ** 2 + _LENGTH * squares).sum()
+    )
+
+
+def _step(edges: Array, movable: Any, softness: float) -> Array:
+    """Each face has the residuals (its six coordinates, and a constant) / its area."""
+    sparse = require("scipy.sparse", "draw")
+    area, slope = _softened(edges, softness)
+    sides = edges.reshape(-1, 6)
+    growth = np.zeros_like(sides)
+    growth[:, :4] = sides[:, 3::-1] * [1, -1, -1, 1] * (slope / area)[:, None]
+    residuals = np.column_stack([sides, np.full(len(sides), _AREA)]) / area[:, None]
+    jacobians = np.eye(7, 6) / area[:, None, None] - residuals[:, :, None] * growth[:, None]
+    blocks = jacobians.transpose(0, 2, 1) @ jacobians + _LENGTH * np.eye(6)
+    gradient = np.einsum("fij,fi->fj", jacobians, residuals) + _LENGTH * sides
+    matrix = sparse.bsr_array((blocks, np.arange(len(sides)), np.arange(len(sides) + 1)))
+    both = sparse.kron(movable, np.eye(2), format="csr")
+    return -_solve(both.T @ matrix.tocsr() @ both, both.T @ gradient.reshape(-1)).reshape(-1, 2)
