@@ -136,6 +136,17 @@ def test_other_elements(flavour):
     assert mesh.metadata == {"elements": {"camera": columns}}
 
 
+def test_only_blanks_part_names(flavour):
+    mesh = ply(flavour, VERTEX, ("a\x1eb", ["float c\x1ed"], [[1]]))
+    assert mesh.metadata == {"elements": {"a\x1eb": [["c\x1ed", "float32", [1]]]}}
+
+
+def test_arrays_do_not_hold_on_to_the_file(flavour):
+    mesh = ply(flavour, more(VERTEX, ["int a"], [[1]] * 4), FACE)
+    for array in (mesh.vertices, mesh.faces, mesh.vertex_attributes["a"]):
+        assert array.flags.writeable and array.flags.c_contiguous
+
+
 def test_uneven_lists_are_padded(flavour):
     data = build(flavour, more(VERTEX, ["list uchar int views"], [[[1]], [[]], [[1, 2]], [[3]]]))
     mesh = load(data, "ply")

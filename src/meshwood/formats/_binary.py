@@ -226,3 +226,22 @@ def copy_ranges(
                 memcpy(
                     cython.address(target[places[i]]), cython.address(source[starts[i]]), sizes[i]
                 )
+
+
+def copy_rows(
+    source: cython.const[cython.uchar][::1],  # type: ignore[valid-type]
+    count: cython.Py_ssize_t,
+    stride: cython.Py_ssize_t,
+    size: cython.Py_ssize_t,
+) -> Array:
+    """The first `size` bytes of `count` rows that lie `stride` apart."""
+    result = np.empty(count * size, np.uint8)
+    target: cython.uchar[::1] = result
+    i: cython.Py_ssize_t
+    with cython.nogil:
+        for i in range(count if size > 0 else 0):
+            if size == 12:  # a triangle or a vector: with a constant size, no call is made
+                memcpy(cython.address(target[12 * i]), cython.address(source[stride * i]), 12)
+            else:
+                memcpy(cython.address(target[size * i]), cython.address(source[stride * i]), size)
+    return result

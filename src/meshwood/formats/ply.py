@@ -22,7 +22,7 @@ from meshwood.formats.ply_header import (
     Header,
     read_header,
 )
-from meshwood.formats.records import Body, Columns, Element, Ragged, check_end
+from meshwood.formats.records import Body, Columns, Element, Ragged, check_end, side_by_side
 from meshwood.formats.source import Source
 from meshwood.formats.text import wide_encoding
 from meshwood.mesh import Mesh, Polygons
@@ -179,8 +179,7 @@ def _positions(source: Source, columns: Columns) -> Array | None:
     if len(values) == 2:
         source.warn("the vertices have no z, which is read as 0")
         values.append(np.zeros_like(values[0]))
-    with np.errstate(invalid="ignore"):
-        return np.column_stack(values)
+    return side_by_side(values)
 
 
 def _faces(body: Body, index: int, vertex_count: int, are_strips: bool) -> Array | Polygons:
@@ -204,7 +203,9 @@ def _faces(body: Body, index: int, vertex_count: int, are_strips: bool) -> Array
     if are_strips and corners.dtype == np.uint32:
         corners = corners.view(np.int32)
     named = np.where(corners == -1, 0, corners) if are_strips else corners
-    if (bad := first_outside(named, vertex_count)) is not None:
+    # Seen as unsigned, a negative int32 is too large, so that one pass clears most files.
+    clear = named.dtype == np.int32 and named.view(np.uint32).max(initial=0) < vertex_count
+    if not clear and (bad := first_outside(named, vertex_count)) is not None:
         row = face_of_corner(faces, bad)
         raise source.error(
             f"index {corners[bad]} in {element.name} {row} is out of range: "
@@ -270,7 +271,7 @@ def _attributes(
         for spelling in spellings if name not in columns else ():
             parts = _spelled(columns, spelling)
             if len(parts) >= len(spelling[:3]) and len({v.dtype for v in parts.values()}) == 1:
-                groups[next(iter(parts))] = name, np.column_stack(list(parts.values()))
+                groups[next(iter(parts))] = name, side_by_side(list(parts.values()))
                 grouped.update(parts)
                 if spelling != spellings[0]:
                     metadata["ply_names"] = f"{metadata.get('ply_names', '')} {spelling[0]}".strip()
@@ -285,7 +286,7 @@ def _attributes(
             else:
                 source.warn(f"not carried: the {domain} property {key!r}, a very uneven list")
         elif key not in grouped and column.shape[1:] != (0,):
-            attributes[key] = column
+            attributes[key] = column.copy() if column.ndim == 1 else column
     return attributes
 
 

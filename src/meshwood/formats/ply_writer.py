@@ -108,7 +108,7 @@ def _typed(cargo: Cargo, values: Array, what: str) -> Array:
 
 
 def _free_name(name: str, used: set[str]) -> str:
-    word = re.sub(r"[\s\0\ufeff\ud800-\udfff]|\A[#{]|\A\Z", "_", name)
+    word = re.sub(r"(?a)[\s\0\xa0\ufeff\ud800-\udfff]|\A[#{]|\A\Z", "_", name)
     while word in used:
         word += "_"
     used.add(word)

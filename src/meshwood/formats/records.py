@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from meshwood.arrays import Array
 from meshwood.errors import MeshwoodError
-from meshwood.formats._binary import copy_ranges, measure_records
+from meshwood.formats._binary import copy_ranges, copy_rows, measure_records
 from meshwood.formats._parse import Parser
 from meshwood.formats.faces import offsets_of
 from meshwood.formats.losses import counted
@@ -40,7 +41,7 @@ class Ragged(NamedTuple):
     lengths: Array
 
 
-Columns = dict[str, Array | Ragged]
+Columns = dict[str, Array | Ragged]  # those of single values may be views of the file
 
 
 class Body:
@@ -156,10 +157,12 @@ def _unpack_even(data: Array, element: Element, order: str) -> tuple[Columns, in
                 return None
             at += p.length_size
         size = length * p.dtype.itemsize
-        # As opaque rows, NumPy copies these several times faster.
-        rows: Array = np.ndarray(count, f"V{size}", data, at, stride) if size else data[:0]
-        values = _native(rows.copy(), p.dtype, order)
-        columns[p.name] = values.reshape(count, length) if p.length_size else values
+        if p.length_size:
+            values = _native(copy_rows(data[at:], count, stride, size), p.dtype, order)
+            columns[p.name] = values.reshape(count, length)
+        else:
+            view: Array = np.ndarray(count, order + p.dtype.str[1:], data, at, stride)
+            columns[p.name] = view.astype(p.dtype, copy=False)
         at += size
     return columns, stride * count
 
@@ -185,6 +188,18 @@ def _unpack_uneven(
         else:
             columns[p.name] = Ragged(values, length)
     return columns
+
+
+def side_by_side(columns: Sequence[Array]) -> Array:
+    """A table of `columns`. Those that already lie so in the file are copied a row at a time."""
+    first, size = columns[0], columns[0].itemsize
+    found = [(c.dtype, c.strides, c.ctypes.data - i * size) for i, c in enumerate(columns)]
+    row, stride = size * len(columns), first.strides[0]
+    if len(first) < 2 or stride < row or len(set(found)) > 1:
+        with np.errstate(invalid="ignore"):
+            return np.column_stack(columns)
+    span = as_strided(first[:1].view(np.uint8), [(len(first) - 1) * stride + row], [1])
+    return copy_rows(span, len(first), stride, row).view(first.dtype).reshape(len(first), -1)
 
 
 def check_end(source: Source, end: int) -> None:

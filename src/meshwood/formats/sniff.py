@@ -36,8 +36,9 @@ def text_head(data: bytes) -> tuple[bytes, bool]:
     """The start of a file as `Source.as_text` would leave it, and whether it is text."""
     head = without_mark(data[:_HEAD], "replace").replace("\xa0".encode(), b" ")
     # The zero bytes of a binary STL's count come early; a text is padded only after its last line.
-    body = re.sub(rb"([\r\n]|endsolid[^\0]{0,80})\0+\Z|\0\Z", rb"\1", head, count=1)
-    return head, b"\0" not in body
+    body, _, padding = head.partition(b"\0")
+    ended = body.endswith((b"\n", b"\r")) or b"endsolid" in body[-90:]
+    return head, not padding or (ended and not padding.strip(b"\0"))
 
 
 def _first_match(patterns: dict[str, bytes], head: bytes) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.formats._binary import weld
+from meshwood.formats._binary import copy_rows, weld
 from meshwood.formats._parse import Parser
 from meshwood.formats.faces import faces_of
 from meshwood.formats.labels import Labels
@@ -87,7 +87,7 @@ def _read_binary(source: Source) -> Mesh:
     source.check("faces", count, HEADER)
     source.check("corners", 3 * count, HEADER)
     facets = np.frombuffer(data, FACET, count, START)
-    normals = np.frombuffer(data, "V12,V38", count, START)["f0"].copy().view("<f4").reshape(-1, 3)
+    normals = copy_rows(facets.view(np.uint8), count, FACET.itemsize, 12).view("<f4").reshape(-1, 3)
     words = facets["word"].astype(np.uint16)
     header = data[:HEADER].rstrip(b"\0")
     mesh = _mesh(
