@@ -175,7 +175,9 @@ def _positions(source: Source, columns: Columns) -> Array | None:
         if columns:
             source.warn("the vertices have no x, y and z, so the mesh has no positions")
         return None
-    values = [columns.pop(key) for key in axes]
+    values = list(axes.values())
+    for key in axes:
+        del columns[key]
     if len(values) == 2:
         source.warn("the vertices have no z, which is read as 0")
         values.append(np.zeros_like(values[0]))
