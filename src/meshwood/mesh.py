@@ -103,6 +103,11 @@ class Mesh:
         return len(self.faces)
 
     @property
+    def face_size(self) -> int | None:
+        """The corners of each face, if all faces have the same number and that is not 0."""
+        return None if isinstance(self.faces, Polygons) else self.faces.shape[1]
+
+    @property
     def corners(self) -> Indices:
         """The vertex at each corner, face after face."""
         if isinstance(self.faces, Polygons):

@@ -186,3 +186,32 @@ cdef inline uint64_t code_number(Coder* c, uint32_t* counters, uint64_t value) n
         i -= 1
         top = 2 * top + code_counted(c, counters + 64 + 4 * length + top, (value >> i) & 1)
     return top << i | code_raw(c, i, value)
+
+
+cdef enum:
+    BOUNDED_COUNTERS = 288
+
+
+cdef inline uint32_t code_bounded(
+    Coder* c, uint32_t* counters, uint32_t bound, uint32_t value
+) noexcept nogil:
+    """A number from 0 to `bound` < 2**31 under BOUNDED_COUNTERS counters.
+
+    Its bit length goes down a tree that is no deeper than `bound` needs. The three bits after the
+    leading one are counted too, so that a number that repeats gets cheap.
+    """
+    cdef int length = bit_length(value), depth = bit_length(bit_length(bound)), i
+    cdef uint32_t node = 1
+    for i in range(depth - 1, -1, -1):
+        node = 2 * node + code_counted(c, counters + node, length >> i & 1)
+    length = node - (1 << depth)
+    node = length > 0
+    i = length - node
+    while i > 0 and node < 8:
+        i -= 1
+        node = 2 * node + code_counted(c, counters + 32 + 8 * length + node, value >> i & 1)
+    node = node << i | code_raw(c, i, value)
+    if node > bound:
+        c.failed = True
+        return 0
+    return node

@@ -3,10 +3,11 @@
 import cython
 import numpy as np
 from cython.cimports.meshwood.codec._range import (
-    NUMBER_COUNTERS,
+    BOUNDED_COUNTERS,
     Coder,
+    code_bounded,
     code_counted,
-    code_number,
+    code_fine_bit,
 )
 from cython.cimports.meshwood.codec._stream import Stream
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
@@ -48,6 +49,50 @@ def code_flips(
             )
 
 
+def code_shared(
+    stream: Stream,
+    origin: cython.int[::1],
+    twin: cython.int[::1],
+    kinds: cython.uchar[::1],
+    count: cython.int,
+    shared: cython.uchar[::1],
+) -> None:
+    """Write `shared`, or read into it: the `count` nodes whose vertex has other nodes too."""
+    nodes: cython.int = kinds.shape[0]
+    # For each node: a half-edge, its degree, its caps, and its shared neighbours so far.
+    facts: cython.int[:, ::1] = np.zeros((nodes, 4), np.int32)
+    seen: cython.longlong[:, ::1] = np.zeros((2 * 8 * 3, 2), np.int64)
+    patience: cython.longlong = max(nodes // count, 2)
+    context: cython.int
+    node: cython.int
+    h: cython.int
+    _: cython.int
+    with cython.nogil:
+        for h in range(origin.shape[0]):
+            facts[origin[h], 0] = h
+            facts[origin[h], 1] += 1
+            facts[origin[h], 2] |= kinds[origin[twin[h]]] == CAP
+        for node in range(nodes):
+            if kinds[node] or count == 0:
+                continue
+            context = 8 * facts[node, 2] + min(max(facts[node, 1], 2), 9) - 2
+            context = 3 * context + min(facts[node, 3], 2)
+            shared[node] = code_fine_bit(
+                cython.address(stream.coder),
+                max(((2 * seen[context, 1] + 1) << 24) // (2 * seen[context, 0] + patience + 1), 1),
+                shared[node],
+            )
+            seen[context, 0] += 1
+            if shared[node]:
+                seen[context, 1] += 1
+                count -= 1
+                h = facts[node, 0]
+                for _ in range(facts[node, 1]):
+                    facts[origin[twin[h]], 3] += 1
+                    h = twin[previous_in_face(h)]
+    stream.coder.failed |= count != 0
+
+
 @cython.cclass
 class _Zipper:
     """Joins nodes into vertices. A join that is named outright spreads along the cut."""
@@ -56,6 +101,7 @@ class _Zipper:
     origin: cython.int[::1]
     twin: cython.int[::1]
     kinds: cython.uchar[::1]
+    shared: cython.uchar[::1]
     truth: cython.int[::1]
     leader: cython.int[::1]
     joined: cython.uchar[::1]
@@ -63,7 +109,7 @@ class _Zipper:
     # For each join, a half-edge out of either node; they lead to the join that it spread from.
     queue: cython.int[:, ::1]
     joins: cython.int
-    # For either node, the half-edges to its real neighbours, and how each lies; see `survey`.
+    # For either node, the half-edges to its shared neighbours, and how each lies; see `survey`.
     rings: cython.int[:, :, ::1]
 
     @cython.cfunc
@@ -103,7 +149,7 @@ class _Zipper:
             if i == REACH:
                 last = next_in_face(self.twin[h])
                 h = next_in_face(self.twin[first])
-            if self.kinds[self.origin[next_in_face(h)]] == 0:
+            if self.shared[self.origin[next_in_face(h)]]:
                 self.rings[ring, count, 0] = h
                 self.rings[ring, count, 1] = (
                     self.kinds[self.origin[previous_in_face(h)]] == CAP
@@ -121,17 +167,12 @@ class _Zipper:
         """Ask, for each pair of a neighbour of either node, whether they are one vertex too."""
         near: cython.int = self.survey(0, self.queue[item, 0])
         far: cython.int = self.survey(1, self.queue[item, 1])
-        rims: cython.int = 0
         found: cython.int = 0
         i: cython.int
         j: cython.int
         p: cython.int
         q: cython.int
         context: cython.int
-        for i in range(near):
-            rims |= self.rings[0, i, 1] > 0
-        for j in range(far):
-            rims |= 2 * (self.rings[1, j, 1] > 0)
         for i in range(near):
             p = self.origin[next_in_face(self.rings[0, i, 0])]
             for j in range(far):
@@ -146,14 +187,12 @@ class _Zipper:
             p = self.origin[next_in_face(self.rings[0, i, 0])]
             for j in range(far):
                 q = self.origin[next_in_face(self.rings[1, j, 0])]
-                if self.joins == self.queue.shape[0]:
-                    return
                 if self.rings[1, j, 1] < 0 or self.find(p) == self.find(q):
                     continue
-                context = 4 * (4 * rims + self.rings[0, i, 1]) + self.rings[1, j, 1]
+                context = 4 * self.rings[0, i, 1] + self.rings[1, j, 1]
                 context = 3 * context + min(found, 2)
                 context = 3 * context + self.joined[p] + self.joined[q]
-                context = 3 * context + 2 * named + (not named and i + j == near == far)
+                context = 2 * context + (near + far <= 4)
                 if code_counted(
                     self.coder,
                     cython.address(self.counters[context]),
@@ -170,50 +209,55 @@ def code_joins(
     origin: cython.int[::1],
     twin: cython.int[::1],
     kinds: cython.uchar[::1],
-    joins: cython.int,
+    shared: cython.uchar[::1],
     truth: cython.int[::1],
 ) -> Indices:
-    """Code `joins` joins of nodes, and return the first node of each node's vertex.
+    """Code how the `shared` nodes are joined, and return the first node of each node's vertex.
 
     The encoder passes that same answer as `truth`.
     """
     nodes: cython.int = kinds.shape[0]
     leaders = np.arange(nodes, dtype=np.int32)
+    listed: cython.int[::1] = np.flatnonzero(shared).astype(np.int32)
+    rank: cython.int[::1] = np.cumsum(shared, dtype=np.int32) - 1
     zipper: _Zipper = _Zipper()
     zipper.coder = cython.address(stream.coder)
     zipper.origin, zipper.twin, zipper.kinds, zipper.truth = origin, twin, kinds, truth
-    zipper.leader = leaders
+    zipper.shared, zipper.leader = shared, leaders
     zipper.joined = np.zeros(nodes, np.uint8)
-    zipper.counters = np.zeros(64 * 27, np.uint32)
-    zipper.queue = np.empty((joins, 2), np.int32)
+    zipper.counters = np.zeros(16 * 18, np.uint32)
+    zipper.queue = np.empty((listed.shape[0], 2), np.int32)
     zipper.rings = np.empty((2, 2 * REACH, 2), np.int32)
-    numbers: cython.uint[:, ::1] = np.zeros((3, NUMBER_COUNTERS), np.uint32)
+    counters: cython.uint[::1] = np.zeros(4 + BOUNDED_COUNTERS, np.uint32)
     edge_at: cython.int[::1] = np.empty(nodes, np.int32)
-    p: cython.longlong = 0
-    q: cython.longlong = 0
-    gap: cython.longlong = 0
-    back: cython.longlong = 0
+    last: cython.int = 0
+    asked: cython.int = 0
+    back: cython.longlong
     item: cython.int
     first: cython.int
+    i: cython.int
+    p: cython.int
     h: cython.int
     with cython.nogil:
         for h in range(origin.shape[0]):
             edge_at[origin[h]] = h
-        while zipper.joins < joins and not stream.coder.failed:
-            if not stream.coder.decoding:
-                gap = 0
-                while zipper.find(p + gap) == truth[p + gap]:
-                    gap += 1
-                back = 0 if truth[p + gap] == q else p + gap - truth[p + gap]
-            gap = code_number(zipper.coder, cython.address(numbers[0, 0]), gap)
-            p += min(gap, nodes)
-            back = code_number(zipper.coder, cython.address(numbers[1, 0]), back)
-            q = p - back if back else q
-            if p >= nodes or q < 0 or kinds[p] or kinds[q] or zipper.find(p) == zipper.find(q):
+        for i in range(1, listed.shape[0]):
+            p = listed[i]
+            if zipper.find(p) != p:
+                continue
+            h = 2 * zipper.joined[p] + asked
+            asked = code_counted(zipper.coder, cython.address(counters[h]), truth[p] != p)
+            if not asked:
+                continue
+            # The leader is named by how many shared nodes back it lies, or by 0 if it repeats.
+            back = 0 if rank[truth[p]] == last else i - rank[truth[p]]
+            back = code_bounded(zipper.coder, cython.address(counters[4]), listed.shape[0], back)
+            if back > i:
                 stream.coder.failed = True
                 break
+            last = i - back if back else last
             item = first = zipper.joins
-            zipper.join(edge_at[p], edge_at[q])
+            zipper.join(edge_at[p], edge_at[listed[last]])
             while item < zipper.joins:
                 zipper.spread(item, item == first)
                 item += 1

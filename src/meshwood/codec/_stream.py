@@ -3,9 +3,17 @@
 from typing import TYPE_CHECKING, Any
 
 import cython
-from cython.cimports.libc.stdint import UINT64_MAX, uint8_t, uint64_t
+from cython.cimports.libc.stdint import UINT64_MAX, uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.stdlib import free
-from cython.cimports.meshwood.codec._range import code_raw, raise_low, read_word, write_word
+from cython.cimports.libc.string import memset
+from cython.cimports.meshwood.codec._range import (
+    BOUNDED_COUNTERS,
+    code_bounded,
+    code_raw,
+    raise_low,
+    read_word,
+    write_word,
+)
 
 from meshwood.errors import MeshwoodError
 
@@ -35,6 +43,11 @@ class Stream:
     def decoding(self) -> bool:
         return self.coder.decoding
 
+    @property
+    def size(self) -> int:
+        """When decoding: the bytes given, and the zeros that the encoder may have left out."""
+        return self.coder.size + 8
+
     def bits(self) -> int:
         """About how many bits have been written or read so far."""
         ahead = 0 if self.coder.decoding else 64
@@ -52,6 +65,17 @@ class Stream:
             width += 1
         length = 1 << width | self.raw(width, length)
         return (1 << length - 1 | self.raw(length - 1, value + 1)) - 1
+
+    def numbers(self, values: cython.longlong[::1], bound: cython.int) -> None:
+        """Write `values`, each from 0 to `bound`, or read into them."""
+        counters = cython.declare(uint32_t[BOUNDED_COUNTERS])
+        memset(counters, 0, cython.sizeof(counters))
+        i: cython.Py_ssize_t
+        with cython.nogil:
+            for i in range(values.shape[0]):
+                values[i] = code_bounded(cython.address(self.coder), counters, bound, values[i])
+                if self.coder.failed:
+                    break
 
     def check_end(self, what: str) -> None:
         """Like `check`, and also refuse bytes that the decoder never needed."""

@@ -15,16 +15,14 @@ class Walk:
     """The walk round the unicellular maps of some pieces; see `closure_steps`.
 
     `vertices` lists the vertices in the order that the walk meets them, which is the decoder's
-    numbering, and `outdegree` and `outer` (on the root face of a planar piece) are in that
-    order. `closing` has, for each face of the decoder, the
-    half-edge that becomes its third.
+    numbering. `exceptions` has rows of such a number and an outdegree that is not the usual one.
+    `closing` has, for each face of the decoder, the half-edge that becomes its third.
     """
 
     steps: Flags
     planar: Array
     vertices: Indices
-    outdegree: Indices
-    outer: Array
+    exceptions: Array
     landings: Indices
     closing: Indices
 
@@ -36,11 +34,13 @@ class Walk:
 
 def walk_surfaces(origin: Indices, twin: Indices, starts: Indices, wood: Oriented) -> Walk:
     """Walk closed surfaces as `orient` takes them. Makes `wood` minimal, in place."""
-    minimise(twin, wood.along, twin[wood.roots] // 3)
+    root_faces = twin[wood.roots] // 3
+    minimise(twin, wood.along, root_faces)
     steps, vertices, landings, closing = closure_steps(
         origin, twin, wood.along, wood.roots, starts, len(wood.outdegree)
     )
-    outer = np.zeros(len(vertices), bool)
-    first = np.minimum.reduceat(origin, 3 * starts[:-1])[wood.planar]
-    outer[first] = outer[first + 1] = outer[first + 2] = True
-    return Walk(steps, wood.planar, vertices, wood.outdegree[vertices], outer, landings, closing)
+    odd = wood.outdegree != 3
+    odd[origin.reshape(-1, 3)[root_faces[wood.planar]]] = False
+    numbers = np.flatnonzero(odd.take(vertices)) if odd.any() else vertices[:0]
+    exceptions = np.stack([numbers, wood.outdegree[vertices[numbers]]], axis=1)
+    return Walk(steps, wood.planar, vertices, exceptions, landings, closing)

@@ -1,14 +1,13 @@
-# ruff: noqa
-# mypy: ignore-errors
 """The code of closed surfaces: a few counts, the special edges and odd outdegrees, and the word."""
 
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from meshwood.arrays import MAX_INDEX, Array, Flags, Indices
-from meshwood.codec._lists import code_list
-from meshwood.codec._mixing import Model
+from meshwood.codec._predictor import Predictor
 from meshwood.codec._stream import Stream
 from meshwood.codec._word import code_word
 from meshwood.codec.walk import Walk
@@ -16,12 +15,16 @@ from meshwood.errors import MeshwoodError
 from meshwood.limits import Limits
 
 WHAT = "the connectivity"
-WEIGHTS = [np.full((4, 129), 18000, np.int32), 200, None]
+PLAIN, CAP, CENTRE = range(3)
+NETWORK = Path(__file__).with_name("network.bin")
+NETWORK_SHAPE = 2048 + 6, 16
+# No bit of the word is likelier than 3/4 in the optimal code, or than 1 - 2**-16 in the adaptive.
+MOST_STEPS_A_BYTE = {False: 20, True: 364_000}
 
 
 @dataclass(frozen=True)
 class Surfaces:
-    """Closed surfaces as decoded. A node's kind is 0 for a vertex, 1 for a cap, 2 for a centre."""
+    """Closed surfaces as decoded. Each node's kind is PLAIN for a vertex, CAP or CENTRE."""
 
     origin: Indices
     twin: Indices
@@ -29,47 +32,70 @@ class Surfaces:
 
 
 def write_word(
-    stream: Stream, walk: Walk, kinds: Flags, kinds_used: int, adaptive: bool
+    stream: Stream, walk: Walk, predictor: Predictor | None, kinds: Flags | None = None
 ) -> Surfaces:
-    """Code a walk whose number of pieces the decoder knows, and return what it will decode."""
-    nodes, pieces = len(walk.vertices), len(walk.planar)
-    odd = np.flatnonzero((walk.outdegree != 3) & ~walk.outer)
+    """Code a walk whose number of pieces the decoder knows, and return what it will decode.
+
+    The decoder must also know whether there are `kinds`. No predictor gives the optimal code.
+    """
+    nodes = len(walk.vertices)
     stream.count(nodes - 1)
     stream.count(len(walk.landings) // 2)
-    stream.count(len(odd))
-    exceptions = np.stack([odd, walk.outdegree[odd]], axis=1)
-    sides = _code_sides(stream, nodes, exceptions, walk.landings)
+    stream.count(len(walk.exceptions))
+    caps = centres = 0
+    if kinds is None:
+        kinds = np.zeros(nodes, np.uint8)
+    else:
+        caps = stream.count(int(np.count_nonzero(kinds == CAP)))
+        centres = stream.raw(1, kinds.max() == CENTRE)
+    sides = _code_sides(stream, nodes, walk.exceptions, walk.landings)
     planar = walk.planar.astype(np.uint8)
-    return _code_word(stream, adaptive, pieces, planar, kinds, kinds_used, sides, walk.steps)
+    origin, twin = code_word(stream, predictor, caps, centres, planar, kinds, *sides, walk.steps)
+    stream.check(WHAT)
+    return Surfaces(origin, twin, kinds)
 
 
 def read_word(
-    stream: Stream, pieces: int, kinds_used: int, adaptive: bool, limits: Limits
+    stream: Stream, pieces: int, adaptive: bool, limits: Limits, with_kinds: int = 0
 ) -> Surfaces:
     """Decode what `write_word` wrote."""
     nodes, handles, odd = stream.count() + 1, stream.count(), stream.count()
+    caps, centres = (stream.count(), stream.raw(1)) if with_kinds else (0, 0)
     faces = 2 * nodes + 4 * (handles - pieces)
     stream.check(WHAT)
-    if not (0 < 2 * pieces <= faces and odd <= nodes):
+    if not (0 < 2 * pieces <= faces and max(odd, caps, pieces) <= nodes):
         raise MeshwoodError(f"{WHAT} is corrupt: its counts fit no surface")
-    if kinds_used:
+    if with_kinds:
         # A side of a face makes at most two triangles, one towards a centre and one in a cap.
         limits.check("corners", faces // 2, WHAT)
     else:
+        limits.check("vertices", nodes, WHAT)
         limits.check("faces", faces, WHAT)
         limits.check("corners", 3 * faces, WHAT)
-    if 3 * faces > MAX_INDEX:
-        raise MeshwoodError(f"{WHAT} is corrupt: it claims {faces:,} triangles")
+    if 3 * faces > MAX_INDEX or nodes + faces - pieces > MOST_STEPS_A_BYTE[adaptive] * stream.size:
+        raise MeshwoodError(f"{WHAT} is corrupt: it is too short for its {faces:,} triangles")
     exceptions, landings = np.zeros((odd, 2), np.int32), np.zeros((2 * handles, 3), np.int32)
     sides = _code_sides(stream, nodes, exceptions, landings)
     planar, kinds = np.zeros(pieces, np.uint8), np.zeros(nodes, np.uint8)
-    return _code_word(stream, adaptive, pieces, planar, kinds, kinds_used, sides, kinds[:0])
+    predictor = new_predictor() if adaptive else None
+    origin, twin = code_word(stream, predictor, caps, centres, planar, kinds, *sides, kinds[:0])
+    stream.check(WHAT)
+    return Surfaces(origin, twin, kinds)
+
+
+def new_predictor() -> Predictor:
+    return Predictor(_network())
+
+
+@cache
+def _network() -> Array:
+    return np.fromfile(NETWORK, "<i2").astype(np.int16).reshape(NETWORK_SHAPE).reshape(-1)
 
 
 def _code_column(stream: Stream, column: Array, bound: int) -> Array:
     values = column.astype(np.int64)
     if len(values):
-        code_list(stream, values, bound)
+        stream.numbers(values, bound)
         stream.check(WHAT)
     return values
 
@@ -106,22 +132,3 @@ def _code_sides(
         special[:-1, 1] = opened - 1 - back
         special[:-1, 2] = _code_column(stream, landings[:, 2], most - 1)
     return odd, special
-
-
-def _code_word(
-    stream: Stream,
-    adaptive: bool,
-    pieces: int,
-    planar: Flags,
-    kinds: Flags,
-    kinds_used: int,
-    sides: tuple[Indices, Indices],
-    steps: Flags,
-) -> Surfaces:
-    sectors = len(kinds) + len(sides[1]) - 1
-    model = Model(4 * sectors, WEIGHTS[0], WEIGHTS[1]) if adaptive else None
-    WEIGHTS[2] = model, stream.bits()
-    faces = 2 * sectors - 4 * pieces
-    origin, twin = code_word(stream, model, faces, kinds_used, planar, kinds, *sides, steps)
-    stream.check(WHAT)
-    return Surfaces(origin, twin, kinds)

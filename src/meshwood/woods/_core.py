@@ -4,9 +4,38 @@ import cython
 import numpy as np
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
 
-from meshwood.arrays import Flags
+from meshwood.arrays import Flags, Indices
 
 SWEEPS = cython.declare(cython.int, 12)
+
+
+def hub_roots(
+    origin: cython.int[::1], twin: cython.int[::1], starts: cython.int[::1], count: cython.int
+) -> Indices:
+    """For each piece, a root face at its heaviest vertex and that one's lightest neighbour.
+
+    The wood of a regular patch is simplest from its pole or cap, and copies get the same root.
+    """
+    result = np.empty(starts.shape[0] - 1, np.int32)
+    roots: cython.int[::1] = result
+    degree: cython.int[::1] = np.zeros(count, np.int32)
+    piece: cython.int
+    h: cython.int
+    best: cython.int
+    most: cython.int
+    with cython.nogil:
+        for h in range(origin.shape[0]):
+            degree[origin[h]] += 1
+        for piece in range(roots.shape[0]):
+            best = most = 0
+            for h in range(3 * starts[piece], 3 * starts[piece + 1]):
+                if degree[origin[h]] >= most and (
+                    degree[origin[h]] > most or degree[origin[twin[h]]] < degree[origin[twin[best]]]
+                ):
+                    best = h
+                    most = degree[origin[h]]
+            roots[piece] = twin[next_in_face(best)]
+    return result
 
 
 def three_orientation(origin: cython.int[::1], twin: cython.int[::1]) -> Flags:

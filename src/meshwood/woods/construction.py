@@ -14,7 +14,7 @@ from meshwood.maps.homology import ninefold_cover, require_essentially_simple
 from meshwood.maps.triangulation import Triangulation
 from meshwood.woods._balance import balance, middle_cycles
 from meshwood.woods._contraction import contract, decontract
-from meshwood.woods._core import fold_cover, rank_orientation, three_orientation
+from meshwood.woods._core import fold_cover, hub_roots, rank_orientation, three_orientation
 from meshwood.woods._settle import settle
 
 
@@ -37,14 +37,16 @@ def orient(
 ) -> Oriented:
     """Orient closed surfaces whose faces, from `starts`, and vertices are numbered piece by piece.
 
-    A simple sphere gets a Schnyder wood, rooted as in `sphere_roots` or else in its first face.
+    A simple sphere gets a Schnyder wood, rooted as in `sphere_roots` or else by `hub_roots`.
     An essentially simple torus gets an HTC wood. Any other piece gets an orientation whose
     directed dual cycles all separate and point towards the root, with outdegree 3 off its core.
     """
     first_vertex = np.minimum.reduceat(origin, 3 * starts[:-1])
     count = int(origin[3 * starts[-2] :].max()) + 1
     genus = (4 + np.diff(starts) - 2 * np.diff(first_vertex, append=count)).astype(np.int32) // 4
-    roots = twin[3 * starts[:-1]] if sphere_roots is None else sphere_roots.copy()
+    if sphere_roots is None:
+        sphere_roots = hub_roots(origin, twin, starts, count) if genus.min() == 0 else starts[:-1]
+    roots = sphere_roots.copy()
     root_faces = twin[roots] // 3
 
     shrunk_origin, shrunk_twin = origin.copy(), twin.copy()

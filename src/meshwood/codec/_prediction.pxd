@@ -1,0 +1,104 @@
+# The adaptive model of the word, in integers. docs/format.md specifies it.
+#
+# A small trained network gives a prior logit from the top of the closure's stack. Three weights
+# that are learnt as the mesh goes by correct it: one for the local shape, and two for the runs of
+# equal bits that a short and a long context have seen.
+
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+from meshwood.codec._range cimport Coder, code_bit
+
+cdef enum:
+    HIDDEN = 16
+    FEATURES = 8
+    ROWS = 2048
+    MAX_LOGIT = 704  # 64 to the nat
+
+
+cdef struct Tables:
+    uint16_t squash[2 * MAX_LOGIT + 1]
+    uint8_t next_run[512]
+    int32_t run_weight[256]
+
+
+cdef struct Learnt:
+    const Tables* tables
+    const int16_t* network
+    int32_t shape_weight[1 << 14]
+    uint16_t short_slot[1 << 13]
+    uint16_t long_slot[1 << 16]
+    int32_t run_weight[2][256]
+    int32_t trust
+    int32_t surprise
+    int32_t gain
+    uint32_t decisions
+    int16_t* log  # for training: each decision's rows, question and answer
+
+
+cdef inline uint32_t scatter(uint64_t context) noexcept nogil:
+    return context * 0x9E3779B97F4A7C15ULL >> 32
+
+
+cdef inline int code_predicted(
+    Coder* coder, Learnt* m, int question, uint64_t scene, uint32_t history, int bit
+) noexcept nogil:
+    """Code the answer to `question`: the sector's budget up to 2, plus 3 if it asks for a kind.
+
+    `scene` holds 16 bits for each of w, v and u, and then the irregularity of the mesh.
+    """
+    cdef int row[FEATURES]
+    cdef int16_t hidden[HIDDEN]
+    cdef const int16_t* weights
+    cdef int i, j, prior = 0
+    for i in range(3):
+        row[i] = 256 * i + (scene >> 16 * i & 255)
+        row[3 + i] = 768 + 128 * i + (scene >> 16 * i + 8 & 127)
+    row[6] = 1152 + (scene >> 48)
+    row[7] = 1280 + 256 * (question - 3 * (question > 2)) + (history & 255)
+    for j in range(HIDDEN):
+        hidden[j] = 0
+    for i in range(FEATURES):
+        weights = m.network + HIDDEN * row[i]
+        for j in range(HIDDEN):
+            hidden[j] += weights[j]
+    weights = m.network + HIDDEN * (ROWS + question)
+    for j in range(HIDDEN):
+        prior += (hidden[j] if hidden[j] > 0 else <int16_t>0) * weights[j]
+    prior >>= 8
+
+    cdef int32_t* shape = m.shape_weight + (scatter(scene & 0x002067C70707ULL | question << 3) >> 18)
+    cdef uint32_t near = scatter(scene & 0x0007603F001FULL | question << 5)
+    cdef uint32_t far = scatter(scene & 0x00070007ULL | question << 3 | <uint64_t>history << 24)
+    cdef uint16_t* short_slot = m.short_slot + (near >> 19)
+    cdef uint16_t* long_slot = m.long_slot + (far >> 16)
+    near &= 0xFF00
+    far &= 0xFF00
+    cdef uint32_t short_run = short_slot[0] ^ near, long_run = long_slot[0] ^ far
+    short_run &= -<uint32_t>(short_run < 256)
+    long_run &= -<uint32_t>(long_run < 256)
+
+    cdef int64_t logit = (<int64_t>prior * m.trust >> 8) + shape[0]
+    logit = (logit + m.run_weight[0][short_run] + m.run_weight[1][long_run]) >> 10
+    cdef int one = m.tables.squash[MAX_LOGIT + min(max(logit, -MAX_LOGIT), MAX_LOGIT)]
+    bit = code_bit(coder, one, bit)
+
+    cdef int error = 1 + 65534 * bit - one
+    cdef int step = error * m.gain >> 8
+    shape[0] += step >> 4
+    m.run_weight[0][short_run] += 3 * step >> 7
+    m.run_weight[1][long_run] += step >> 5
+    m.trust += <int64_t>error * prior >> 15
+    short_slot[0] = near | m.tables.next_run[2 * short_run + bit]
+    long_slot[0] = far | m.tables.next_run[2 * long_run + bit]
+    # The rarer the surprises, the more each one teaches.
+    m.surprise += ((error >> 2) * (error >> 2) - m.surprise) >> 11
+    m.decisions += 1
+    if m.decisions & 31 == 0:
+        m.gain = 20 + 3200000 // (500 + (m.surprise >> 12))
+    if m.log != NULL:
+        for i in range(FEATURES):
+            m.log[i] = row[i]
+        m.log[FEATURES] = question
+        m.log[FEATURES + 1] = bit
+        m.log += FEATURES + 2
+    return bit
