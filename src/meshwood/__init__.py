@@ -7,8 +7,9 @@ from meshwood._lazy import lazy_exports
 if TYPE_CHECKING:
     from meshwood.bijection import count, random_triangulation, triangulations
     from meshwood.codec.bare import Correspondence, decode, encode, encode_with_correspondence
-    from meshwood.codec.collections import compress_maps, decompress_maps
-    from meshwood.codec.meshes import Compressed, compress, compress_with_details, decompress
+    from meshwood.codec.collection import compress_maps, decompress_maps
+    from meshwood.codec.compression import Compressed, compress, compress_with_details
+    from meshwood.codec.decompression import decompress
     from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
     from meshwood.formats import from_meshio, from_trimesh, read, to_meshio, to_trimesh, write
     from meshwood.limits import Limits
@@ -50,8 +51,9 @@ __all__ = [
 _HOMES = {
     ".bijection": "count random_triangulation triangulations",
     ".codec.bare": "Correspondence decode encode encode_with_correspondence",
-    ".codec.collections": "compress_maps decompress_maps",
-    ".codec.meshes": "Compressed compress compress_with_details decompress",
+    ".codec.collection": "compress_maps decompress_maps",
+    ".codec.compression": "Compressed compress compress_with_details",
+    ".codec.decompression": "decompress",
     ".errors": "LimitError MeshwoodError MeshwoodWarning",
     ".formats": "from_meshio from_trimesh read to_meshio to_trimesh write",
     ".limits": "Limits",

@@ -29,3 +29,4 @@ class Limits:
 
 
 DEFAULT_LIMITS = Limits()
+NO_LIMITS = Limits(*[2**63] * 4)

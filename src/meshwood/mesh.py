@@ -92,6 +92,8 @@ class Mesh:
         self.face_attributes = _attributes(face_attributes, "face", self.face_count)
         self.corner_attributes = _attributes(corner_attributes, "corner", len(self.corners))
         self.metadata = dict(metadata or {})
+        if not isinstance(format, str | None):
+            raise MeshwoodError(f"format must be a name such as 'obj', not {format!r}")
         self.format = format
 
     @property
@@ -205,6 +207,10 @@ def _flatten(faces: Any) -> tuple[Array, Array | int]:
     return faces.corners, int(sizes[0]) if uniform else faces.offsets
 
 
+def _for_kernels(indices: Array) -> Indices:
+    return np.require(indices, np.int32, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE", "ENSUREARRAY"])
+
+
 def _faces(faces: FacesLike | None, vertex_count: int | None) -> tuple[Indices | Polygons, int]:
     corners, shape = _flatten(faces)
     if vertex_count is not None and not 0 <= vertex_count <= MAX_INDEX:
@@ -219,9 +225,9 @@ def _faces(faces: FacesLike | None, vertex_count: int | None) -> tuple[Indices |
             f"index out of range: face {face} names vertex {corners[bad]}, "
             f"but indices must be at least 0 and below {bound}"
         )
-    corners = np.ascontiguousarray(corners, dtype=np.int32)
+    corners = _for_kernels(corners)
     if vertex_count is None:
         vertex_count = int(corners.max(initial=-1)) + 1
     if isinstance(shape, int):
         return corners.reshape(-1, shape), int(vertex_count)
-    return Polygons(corners, np.ascontiguousarray(shape, dtype=np.int32)), int(vertex_count)
+    return Polygons(corners, _for_kernels(shape)), int(vertex_count)

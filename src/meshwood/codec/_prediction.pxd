@@ -24,7 +24,7 @@ cdef struct Tables:
 cdef struct Learnt:
     const Tables* tables
     const int16_t* network
-    int32_t shape_weight[1 << 14]
+    int32_t weight[1 << 14]
     uint16_t short_slot[1 << 13]
     uint16_t long_slot[1 << 16]
     int32_t run_weight[2][256]
@@ -37,6 +37,41 @@ cdef struct Learnt:
 
 cdef inline uint32_t scatter(uint64_t context) noexcept nogil:
     return context * 0x9E3779B97F4A7C15ULL >> 32
+
+
+cdef inline int code_learnt(
+    Coder* coder, Learnt* m, int prior, uint64_t plain, uint64_t brief, uint64_t full, int bit
+) noexcept nogil:
+    """Code a bit from a `prior` logit (256 to the nat) and what three contexts have seen."""
+    cdef int32_t* weight = m.weight + (scatter(plain) >> 18)
+    cdef uint32_t near = scatter(brief), far = scatter(full)
+    cdef uint16_t* short_slot = m.short_slot + (near >> 19)
+    cdef uint16_t* long_slot = m.long_slot + (far >> 16)
+    near &= 0xFF00
+    far &= 0xFF00
+    cdef uint32_t short_run = short_slot[0] ^ near, long_run = long_slot[0] ^ far
+    short_run &= -<uint32_t>(short_run < 256)
+    long_run &= -<uint32_t>(long_run < 256)
+
+    cdef int64_t logit = (<int64_t>prior * m.trust >> 8) + weight[0]
+    logit = (logit + m.run_weight[0][short_run] + m.run_weight[1][long_run]) >> 10
+    cdef int one = m.tables.squash[MAX_LOGIT + min(max(logit, -MAX_LOGIT), MAX_LOGIT)]
+    bit = code_bit(coder, one, bit)
+
+    cdef int error = 1 + 65534 * bit - one
+    cdef int step = error * m.gain >> 8
+    weight[0] += step >> 4
+    m.run_weight[0][short_run] += 3 * step >> 7
+    m.run_weight[1][long_run] += step >> 5
+    m.trust += <int64_t>error * prior >> 15
+    short_slot[0] = near | m.tables.next_run[2 * short_run + bit]
+    long_slot[0] = far | m.tables.next_run[2 * long_run + bit]
+    # The rarer the surprises, the more each one teaches.
+    m.surprise += ((error >> 2) * (error >> 2) - m.surprise) >> 11
+    m.decisions += 1
+    if m.decisions & 31 == 0:
+        m.gain = 20 + 3200000 // (500 + (m.surprise >> 12))
+    return bit
 
 
 cdef inline int code_predicted(
@@ -64,37 +99,15 @@ cdef inline int code_predicted(
     weights = m.network + HIDDEN * (ROWS + question)
     for j in range(HIDDEN):
         prior += (hidden[j] if hidden[j] > 0 else <int16_t>0) * weights[j]
-    prior >>= 8
-
-    cdef int32_t* shape = m.shape_weight + (scatter(scene & 0x002067C70707ULL | question << 3) >> 18)
-    cdef uint32_t near = scatter(scene & 0x0007603F001FULL | question << 5)
-    cdef uint32_t far = scatter(scene & 0x00070007ULL | question << 3 | <uint64_t>history << 24)
-    cdef uint16_t* short_slot = m.short_slot + (near >> 19)
-    cdef uint16_t* long_slot = m.long_slot + (far >> 16)
-    near &= 0xFF00
-    far &= 0xFF00
-    cdef uint32_t short_run = short_slot[0] ^ near, long_run = long_slot[0] ^ far
-    short_run &= -<uint32_t>(short_run < 256)
-    long_run &= -<uint32_t>(long_run < 256)
-
-    cdef int64_t logit = (<int64_t>prior * m.trust >> 8) + shape[0]
-    logit = (logit + m.run_weight[0][short_run] + m.run_weight[1][long_run]) >> 10
-    cdef int one = m.tables.squash[MAX_LOGIT + min(max(logit, -MAX_LOGIT), MAX_LOGIT)]
-    bit = code_bit(coder, one, bit)
-
-    cdef int error = 1 + 65534 * bit - one
-    cdef int step = error * m.gain >> 8
-    shape[0] += step >> 4
-    m.run_weight[0][short_run] += 3 * step >> 7
-    m.run_weight[1][long_run] += step >> 5
-    m.trust += <int64_t>error * prior >> 15
-    short_slot[0] = near | m.tables.next_run[2 * short_run + bit]
-    long_slot[0] = far | m.tables.next_run[2 * long_run + bit]
-    # The rarer the surprises, the more each one teaches.
-    m.surprise += ((error >> 2) * (error >> 2) - m.surprise) >> 11
-    m.decisions += 1
-    if m.decisions & 31 == 0:
-        m.gain = 20 + 3200000 // (500 + (m.surprise >> 12))
+    bit = code_learnt(
+        coder,
+        m,
+        prior >> 8,
+        scene & 0x002067C70707ULL | question << 3,
+        scene & 0x0007603F001FULL | question << 5,
+        scene & 0x00070007ULL | question << 3 | <uint64_t>history << 24,
+        bit,
+    )
     if m.log != NULL:
         for i in range(FEATURES):
             m.log[i] = row[i]

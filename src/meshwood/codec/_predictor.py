@@ -38,17 +38,18 @@ _fill_tables()
 
 @cython.cclass
 class Predictor:
-    """A model that knows only its trained `network`. It lists its decisions in `log`, if given."""
+    """A model that has learnt nothing. For the word, it needs the `network` and fills a `log`."""
 
     if TYPE_CHECKING:
         learnt: Any
 
-    def __init__(self, network: Array, log: Array | None = None) -> None:
+    def __init__(self, network: Array | None = None, log: Array | None = None) -> None:
         self.learnt = cython.cast(cython.pointer(Learnt), calloc(1, cython.sizeof(Learnt)))
         if self.learnt == cython.NULL:
             raise MemoryError
-        self.network = network
-        self.learnt.network = cython.address(self.network[0])
+        if network is not None:
+            self.network = network
+            self.learnt.network = cython.address(self.network[0])
         if log is not None:
             self.log = log
             self.learnt.log = cython.address(self.log[0])

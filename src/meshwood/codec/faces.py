@@ -10,6 +10,7 @@ from meshwood.codec._repairs import code_flips, code_joins, code_shared
 from meshwood.codec._stream import Stream
 from meshwood.codec.closing import close
 from meshwood.codec.connectivity import Connectivity
+from meshwood.codec.fields import Places
 from meshwood.codec.walk import Walk, walk_surfaces
 from meshwood.codec.word import WHAT, Surfaces, new_predictor, read_word, write_word
 from meshwood.errors import MeshwoodError
@@ -31,6 +32,10 @@ class EncodedFaces:
     vertex_order: Indices
     face_order: Indices
     corner_order: Indices
+
+    @property
+    def places(self) -> Places:
+        return Places(self.vertex_order, self.face_order, self.corner_order)
 
 
 @dataclass(frozen=True)
@@ -92,11 +97,7 @@ def encode_faces(mesh: Mesh) -> EncodedFaces:
         connectivity = _code_rest(stream, surfaces, opened, len(loose), len(empty))
         return stream.finish(), adaptive, connectivity
 
-    data, adaptive, connectivity = attempt(True)
-    if 8 * len(data) > opened.walk.least_optimal_bits:
-        data, adaptive, connectivity = min(
-            attempt(False), (data, adaptive, connectivity), key=lambda result: len(result[0])
-        )
+    data, adaptive, connectivity = opened.walk.shortest(attempt, lambda code: len(code[0]))
 
     vertex_order = np.empty(mesh.vertex_count + 2, np.int32)
     vertex_order[connectivity.vertex_of] = opened.vertex

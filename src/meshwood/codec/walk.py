@@ -1,6 +1,8 @@
 """From closed surfaces to the walk that the word records: minimise, then Algorithm PS."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -8,6 +10,8 @@ from meshwood.arrays import Array, Flags, Indices
 from meshwood.bijection._tour import closure_steps
 from meshwood.woods._minimise import minimise
 from meshwood.woods.construction import Oriented
+
+Code = TypeVar("Code")
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,13 @@ class Walk:
     landings: Indices
     closing: Indices
 
-    @property
-    def least_optimal_bits(self) -> float:
-        """A floor under the optimal code, below which there is no need to try it."""
-        return 3.245 * (len(self.vertices) - 3 * len(self.planar)) - 8
+    def shortest(self, attempt: Callable[[bool], Code], size: Callable[[Code], int]) -> Code:
+        """The adaptive `attempt(True)`, or the optimal `attempt(False)` if it has fewer bytes."""
+        adaptive = attempt(True)
+        # Each sector but a planar piece's first three costs the optimal code 3.245 bits.
+        if 8 * size(adaptive) <= 3.245 * (len(self.vertices) - 3 * len(self.planar)) - 8:
+            return adaptive
+        return min(attempt(False), adaptive, key=size)
 
 
 def walk_surfaces(origin: Indices, twin: Indices, starts: Indices, wood: Oriented) -> Walk:

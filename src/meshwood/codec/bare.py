@@ -1,0 +1,85 @@
+"""The bare code of one triangulation, with no container: the paper's theorem, for every genus."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshwood.arrays import Indices
+from meshwood.codec._closing import source_edges
+from meshwood.codec._stream import Stream
+from meshwood.codec.container import Data, as_bytes, within_memory
+from meshwood.codec.walk import Walk, walk_surfaces
+from meshwood.codec.word import WHAT, new_predictor, read_word, write_word
+from meshwood.errors import MeshwoodError
+from meshwood.limits import DEFAULT_LIMITS, Limits
+from meshwood.maps.triangulation import Triangulation
+from meshwood.woods.construction import orient
+
+METHODS = "auto", "optimal", "adaptive"
+
+
+@dataclass(frozen=True)
+class Correspondence:
+    """For each vertex, face and half-edge of the decoded triangulation, the one of the input."""
+
+    vertices: Indices
+    faces: Indices
+    half_edges: Indices
+
+
+def encode(tri: Triangulation, *, method: str = "auto") -> bytes:
+    """The code of `tri` up to orientation-preserving isomorphism, in linear time.
+
+    "optimal" takes 3.2451 bits a vertex and O((g + 1) log n) more, unless `tri` has a contractible
+    loop or 2-cycle. "adaptive" is shorter on most real meshes. "auto" is the shorter of the two.
+    """
+    return encode_walk(_walk(tri, method), method)
+
+
+def encode_with_correspondence(
+    tri: Triangulation, *, method: str = "auto"
+) -> tuple[bytes, Correspondence]:
+    """`encode`, and the isomorphism from what `decode` will return to `tri`."""
+    walk = _walk(tri, method)
+    half_edges = source_edges(walk.closing, tri._gathered[1])
+    vertex_of_fan = np.empty(tri.vertex_count, np.int32)
+    vertex_of_fan[tri._gathered_vertices[0]] = tri.faces[tri._gathered[1]].reshape(-1)
+    vertices = vertex_of_fan[walk.vertices]
+    return encode_walk(walk, method), Correspondence(vertices, half_edges[::3] // 3, half_edges)
+
+
+def decode(code: Data, *, limits: Limits = DEFAULT_LIMITS) -> Triangulation:
+    """The triangulation of a code.
+
+    A bare code has no checksum: any bytes give some valid triangulation, or a MeshwoodError.
+    """
+    data = as_bytes(code)
+    if not data:
+        raise MeshwoodError("the code is empty")
+    stream = Stream(data)
+    with within_memory():
+        surfaces = read_word(stream, 1, bool(stream.raw(1)), limits)
+    stream.check_end(WHAT)
+    return Triangulation(surfaces.origin, surfaces.twin, len(surfaces.kinds))
+
+
+def encode_walk(walk: Walk, method: str) -> bytes:
+    def attempt(adaptive: bool) -> bytes:
+        stream = Stream()
+        stream.raw(1, adaptive)
+        write_word(stream, walk, new_predictor() if adaptive else None)
+        return stream.finish() or b"\0"
+
+    return walk.shortest(attempt, len) if method == "auto" else attempt(method == "adaptive")
+
+
+def _walk(tri: Triangulation, method: str) -> Walk:
+    if not isinstance(tri, Triangulation):
+        raise MeshwoodError(
+            f"encode needs a Triangulation, not a {type(tri).__name__}: "
+            "use Triangulation.from_faces, or compress for a Mesh"
+        )
+    if method not in METHODS:
+        raise MeshwoodError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
+    (twin, _, starts), (origin, _) = tri._gathered, tri._gathered_vertices
+    return walk_surfaces(origin, twin, starts, orient(origin, twin, starts))

@@ -1,0 +1,149 @@
+"""Many triangulations in one `.mwd` file, coded as the pieces of a few large surfaces."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from meshwood.arrays import Indices
+from meshwood.codec._closing import source_edges
+from meshwood.codec._stream import Stream
+from meshwood.codec.container import (
+    Container,
+    Data,
+    Kind,
+    Section,
+    is_adaptive,
+    pack,
+    unpack,
+    within_memory,
+)
+from meshwood.codec.decompression import decode_mesh
+from meshwood.codec.fields import Places
+from meshwood.codec.metadata import decode_metadata, encode_metadata
+from meshwood.codec.order import decode_order, encode_order, inverse
+from meshwood.codec.walk import walk_surfaces
+from meshwood.codec.word import WHAT, new_predictor, read_word, write_word
+from meshwood.errors import MeshwoodError
+from meshwood.limits import DEFAULT_LIMITS, Limits
+from meshwood.maps._halfedges import gather_pieces, label_vertices
+from meshwood.maps.triangulation import Triangulation
+from meshwood.woods.construction import orient
+
+# A batch ends once it has this many faces, so that memory does not grow with the collection.
+BATCH = 1 << 18
+LAYOUT = Kind.MAPS, Kind.ORDER, Kind.METADATA
+
+
+def compress_maps(
+    maps: Iterable[Triangulation], *, keep_order: bool = True, format: str | None = None
+) -> bytes:
+    """One `.mwd` file for any number of triangulations, which come back in sequence, named.
+
+    With `keep_order`, each keeps its numbers of vertices and half-edges, and so its root. Without,
+    it comes back up to isomorphism. `format` is the map format that the command will restore.
+    """
+    sections: list[Section] = []
+    batch: list[Triangulation] = []
+    faces = 0
+    for place, tri in enumerate(maps):
+        if not isinstance(tri, Triangulation):
+            raise MeshwoodError(f"map {place} is a {type(tri).__name__}, not a Triangulation")
+        batch.append(tri)
+        faces += tri.face_count
+        if faces >= BATCH:
+            sections += _encode_batch(batch, keep_order)
+            batch, faces = [], 0
+    if batch:
+        sections += _encode_batch(batch, keep_order)
+    return pack(Container(format, sections or [Section(Kind.MAPS, 0, b"")]))
+
+
+def decompress_maps(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> Iterator[Triangulation]:
+    """The triangulations in a `.mwd` file, decoded a batch at a time; `limits` hold for each batch.
+
+    The file of a mesh that is one closed oriented surface of triangles gives that one.
+    """
+    return decode_maps(unpack(data), limits)
+
+
+def decode_maps(container: Container, limits: Limits) -> Iterator[Triangulation]:
+    sections = container.sections
+    if sections[0].kind != Kind.MAPS:
+        mesh = decode_mesh(container, limits)
+        if mesh.face_size != 3:
+            raise MeshwoodError("the file holds a mesh with faces that are not triangles")
+        yield Triangulation.from_faces(mesh.corners.reshape(-1, 3))
+        return
+    firsts = [place for place, section in enumerate(sections) if section.kind == Kind.MAPS]
+    for first, end in pairwise([*firsts, len(sections)]):
+        batch = {section.kind: section for section in sections[first:end]}
+        if [section.kind for section in sections[first:end]] != [k for k in LAYOUT if k in batch]:
+            raise MeshwoodError("the file is corrupt: its sections are out of order")
+        yield from _decode_batch(batch, limits)
+
+
+def _encode_batch(maps: list[Triangulation], keep_order: bool) -> list[Section]:
+    def joined(arrays: list[Indices], sizes: list[int]) -> Indices:
+        starts = np.cumsum([0, *sizes[:-1]], dtype=np.int32)
+        return np.concatenate(arrays) + np.repeat(starts, [len(array) for array in arrays])
+
+    twins = [tri.twin for tri in maps]
+    twin, old_face, starts = gather_pieces(joined(twins, [len(twin) for twin in twins]))
+    origin, _ = label_vertices(twin)
+    walk = walk_surfaces(origin, twin, starts, orient(origin, twin, starts))
+
+    def attempt(adaptive: bool) -> tuple[Section, Indices]:
+        stream = Stream()
+        stream.count(len(maps))
+        surfaces = write_word(stream, walk, new_predictor() if adaptive else None)
+        return Section(Kind.MAPS, adaptive, stream.finish()), surfaces.origin
+
+    section, decoded = walk.shortest(attempt, lambda code: len(code[0].data))
+    sections = [section]
+    if keep_order:
+        half_edges = source_edges(walk.closing, old_face)
+        labels = joined([tri.origin for tri in maps], [tri.vertex_count for tri in maps])
+        vertices = np.empty(len(walk.vertices), np.int32)
+        vertices[decoded] = labels[half_edges]
+        places = Places(vertices, half_edges[::3] // 3, half_edges)
+        sections.append(Section(Kind.ORDER, *encode_order(decoded, _offsets(decoded), places)))
+    if any(names := [tri.name for tri in maps]):
+        sections.append(encode_metadata({"names": names}))
+    return sections
+
+
+def _offsets(origin: Indices) -> Indices:
+    return np.arange(0, len(origin) + 1, 3, dtype=np.int32)
+
+
+def _decode_batch(batch: dict[Kind, Section], limits: Limits) -> Iterator[Triangulation]:
+    if not batch[Kind.MAPS].data:
+        return
+    with within_memory():
+        stream = Stream(batch[Kind.MAPS].data)
+        surfaces = read_word(stream, stream.count(), is_adaptive(batch[Kind.MAPS]), limits)
+        stream.check_end(WHAT)
+        origin, twin, count = surfaces.origin, surfaces.twin, len(surfaces.kinds)
+        edge_starts = 3 * gather_pieces(twin)[2]
+        vertex_starts = np.append(np.minimum.reduceat(origin, edge_starts[:-1]), count)
+        if section := batch.get(Kind.ORDER):
+            order = decode_order(section.method, section.data, origin, _offsets(origin), count)
+            for moved, starts in (order.corners, edge_starts), (order.vertices, vertex_starts):
+                if (np.minimum.reduceat(moved, starts[:-1]) != starts[:-1]).any() or (
+                    np.maximum.reduceat(moved, starts[:-1]) >= starts[1:]
+                ).any():
+                    raise MeshwoodError("the order is corrupt: it mixes up the maps")
+            origin = inverse(order.vertices)[origin[order.corners]]
+            twin = inverse(order.corners)[twin[order.corners]]
+    names = [""] * (len(edge_starts) - 1)
+    if section := batch.get(Kind.METADATA):
+        given = decode_metadata(section, limits, 0).get("names")
+        if not isinstance(given, list) or list(map(type, given)) != [str] * len(names):
+            raise MeshwoodError("the metadata is corrupt: it does not name each map")
+        names = given
+    spans = pairwise(edge_starts.tolist()), pairwise(vertex_starts.tolist())
+    for name, (start, end), (first, last) in zip(names, *spans, strict=True):
+        tri = Triangulation(origin[start:end] - first, twin[start:end] - start, last - first)
+        tri.name = name
+        yield tri

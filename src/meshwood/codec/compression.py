@@ -1,0 +1,178 @@
+"""From a mesh to a `.mwd` file."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshwood.arrays import Array, Indices
+from meshwood.codec.comparison import compare
+from meshwood.codec.container import Container, Kind, Section, pack, unpack
+from meshwood.codec.decompression import decode_mesh
+from meshwood.codec.faces import encode_faces
+from meshwood.codec.fields import POSITIONS, Field, Places, array_section, arrays_of
+from meshwood.codec.metadata import encode_metadata
+from meshwood.codec.order import encode_order
+from meshwood.codec.precision import EXACT, Precision, largest_error
+from meshwood.codec.reordering import new_order
+from meshwood.codec.values import encode_values
+from meshwood.errors import MeshwoodError, MeshwoodWarning
+from meshwood.limits import NO_LIMITS
+from meshwood.mesh import Mesh
+
+
+@dataclass(frozen=True)
+class Compressed:
+    """A `.mwd` file, and how the mesh in it differs from the one that was given.
+
+    Vertex `i` of the decompressed mesh is vertex `vertex_order[i]` of the given one, and likewise
+    for faces and corners. `max_error` is the largest change of any coordinate.
+    """
+
+    data: bytes
+    vertex_order: Indices
+    face_order: Indices
+    corner_order: Indices
+    max_error: float
+
+
+def compress(
+    mesh: Mesh,
+    *,
+    bits: int | None = None,
+    tolerance: float | None = None,
+    keep_order: bool = True,
+    attribute_bits: Mapping[str, int] | None = None,
+    attribute_tolerance: Mapping[str, float] | None = None,
+    check: bool = False,
+) -> bytes:
+    """The `.mwd` file of a mesh. By default nothing is lost, neither a bit nor the order.
+
+    bits: round positions to 2**bits - 1 steps along the longest side of the bounding box.
+    tolerance: round positions by at most this much on each axis, on a grid that all meshes share.
+    keep_order: if False, vertices and faces come back renumbered, and faces may start at another
+        corner. `compress_with_details` gives the permutations.
+    attribute_bits, attribute_tolerance: the same rounding for attributes, by name.
+    check: decompress the result and compare it with `mesh` before returning it.
+    """
+    precisions = _precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    return _compress(mesh, precisions, keep_order, check, measure=False).data
+
+
+def compress_with_details(
+    mesh: Mesh,
+    *,
+    bits: int | None = None,
+    tolerance: float | None = None,
+    keep_order: bool = True,
+    attribute_bits: Mapping[str, int] | None = None,
+    attribute_tolerance: Mapping[str, float] | None = None,
+    check: bool = False,
+) -> Compressed:
+    """`compress`, with the permutations and the real error."""
+    precisions = _precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    return _compress(mesh, precisions, keep_order, check, measure=True)
+
+
+def _precisions(
+    mesh: Mesh,
+    bits: int | None,
+    tolerance: float | None,
+    attribute_bits: Mapping[str, int] | None,
+    attribute_tolerance: Mapping[str, float] | None,
+) -> dict[Field, Precision]:
+    """The precision of each array to store."""
+    if not isinstance(mesh, Mesh):
+        raise MeshwoodError(
+            f"compress needs a Mesh, not a {type(mesh).__name__}: "
+            "make one with Mesh(vertices, faces), read, from_trimesh or from_meshio"
+        )
+    of_positions = Precision.checked(bits, tolerance, str(POSITIONS))
+    by_bits, by_tolerance = attribute_bits or {}, attribute_tolerance or {}
+    names = [*mesh.vertex_attributes, *mesh.face_attributes, *mesh.corner_attributes]
+    for name in (*by_bits, *by_tolerance):
+        if name not in names:
+            raise MeshwoodError(f"there is no attribute {name!r} to round; the mesh has {names}")
+    precisions = {
+        field: of_positions
+        if field == POSITIONS
+        else Precision.checked(by_bits.get(field.name), by_tolerance.get(field.name), str(field))
+        for field, _ in arrays_of(mesh)
+    }
+    facet_normals = Field(Kind.FACE, "normal")
+    if of_positions != EXACT and precisions.get(facet_normals) == EXACT and _restates_stl(mesh):
+        del precisions[facet_normals]
+        warnings.warn(
+            "the STL facet normals only restate the positions, which are being rounded, "
+            "so they are left out; writing an STL file computes them anew",
+            MeshwoodWarning,
+            stacklevel=3,
+        )
+    return precisions
+
+
+def _restates_stl(mesh: Mesh) -> bool:
+    """Whether an STL mesh's facet normals all point the way that its windings say."""
+    normals = mesh.face_attributes["normal"]
+    if mesh.format not in ("stl", "stl-ascii") or mesh.vertices is None:
+        return False
+    if mesh.face_size != 3 or normals.shape[1:] != (3,) or normals.dtype.kind != "f":
+        return False
+    a, b, c = (mesh.vertices[mesh.corners[i::3]].astype(np.float64) for i in range(3))
+    with np.errstate(all="ignore"):
+        computed = np.cross(b - a, c - a)
+        area, length = np.linalg.norm(computed, axis=1), np.linalg.norm(normals, axis=1)
+        # Slivers have no normal to speak of, so faces count by their area.
+        astray = (computed * normals).sum(axis=1) < 0.99 * area * length
+        return bool(area[astray].sum() <= 1e-4 * area.sum())
+
+
+def _compress(
+    mesh: Mesh, precisions: dict[Field, Precision], keep_order: bool, check: bool, measure: bool
+) -> Compressed:
+    # Its arrays may have been replaced since it was checked, and kernels trust them.
+    mesh = mesh.replace()
+    faces = encode_faces(mesh)
+    connectivity = faces.connectivity
+    sections = [Section(Kind.CONNECTIVITY, faces.adaptive, faces.data)]
+    if keep_order:
+        places = faces.places
+        code = encode_order(connectivity.corners, connectivity.offsets, places)
+        sections.append(Section(Kind.ORDER, *code))
+    else:
+        places = new_order(mesh, faces)
+
+    positions: Array | None = None
+    max_error = 0.0
+    for field, values in arrays_of(mesh):
+        if (precision := precisions.get(field)) is None:
+            continue
+        values = places.pick(field, values)
+        encoded = encode_values(
+            connectivity,
+            field.domain,
+            values,
+            bits=precision.bits,
+            tolerance=precision.tolerance,
+            positions=positions,
+            name=str(field),
+        )
+        sections.append(array_section(field, precision, encoded.method, encoded.data))
+        if field == POSITIONS:
+            positions = encoded.restored
+            if measure and precision != EXACT:
+                max_error = largest_error(values, positions)
+    if mesh.metadata:
+        sections.append(encode_metadata(mesh.metadata))
+    data = pack(Container(mesh.format, sections))
+
+    del faces, connectivity, positions, sections
+    if keep_order:
+        places = Places.unmoved(mesh)
+    if check:
+        try:
+            compare(decode_mesh(unpack(data), NO_LIMITS), mesh, places, precisions)
+        except MeshwoodError as error:
+            raise MeshwoodError(f"the output failed its check, which is a bug: {error}") from error
+    return Compressed(data, places.vertices, places.faces, places.corners, max_error)

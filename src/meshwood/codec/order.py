@@ -1,0 +1,133 @@
+"""The order of a file: the numbers of its vertices and faces, and each face's first corner."""
+
+import numpy as np
+
+from meshwood.arrays import Array, Indices
+from meshwood.codec._face_order import code_sequence
+from meshwood.codec._predictor import Predictor
+from meshwood.codec._stream import Stream
+from meshwood.codec._vertex_order import code_labels, earlier_neighbours
+from meshwood.codec.fields import Places
+from meshwood.errors import MeshwoodError
+
+WHAT = "the order"
+FIRST_USE, LABELLED = range(2)
+METHOD_NAMES = {FIRST_USE: "vertices by first use", LABELLED: "vertices and faces"}
+# A plan is the label that anchors a face, if any, plus BESIDE if faces tend to touch the last one.
+UNANCHORED, LOWEST, HIGHEST, BESIDE = 0, 1, 2, 4
+
+
+def inverse(permutation: Array) -> Indices:
+    result = np.empty(len(permutation), np.int32)
+    result[permutation] = np.arange(len(permutation), dtype=np.int32)
+    return result
+
+
+def encode_order(corners: Indices, offsets: Indices, places: Places) -> tuple[int, bytes]:
+    """The method and the code, given decoded faces and the file's number for each decoded item.
+
+    Vertices in no face and empty faces must come last, in the file's order.
+    """
+    filled = _filled(offsets)
+    stream = Stream()
+    gaps = np.diff(places.faces[filled:].astype(np.int64), prepend=-1) - 1
+    stream.numbers(gaps, filled)
+    if filled == 0:
+        return FIRST_USE, stream.finish()
+
+    faces = inverse(places.faces)
+    faces = faces[faces < filled]
+    sizes = np.diff(offsets)[faces]
+    starts = np.cumsum(sizes, dtype=np.int32) - sizes
+    by_file = inverse(places.corners)
+    turns = by_file[starts] - offsets[faces]
+    named = places.vertices.take(corners.take(by_file))
+    del by_file
+    newest = np.maximum.accumulate(named)
+    first_use = named[0] == 0 and bool((newest[1:] - newest[:-1] <= 1).all())
+    plan = stream.raw(3, _plan(named, newest if first_use else None, starts, sizes, faces))
+    del named, newest
+    method = FIRST_USE if first_use else LABELLED
+    _code(stream, method, plan, corners, offsets, places.vertices.copy(), faces, turns)
+    return method, stream.finish()
+
+
+def decode_order(method: int, data: bytes, corners: Indices, offsets: Indices, count: int) -> Places:
+    """The decoded item at each place of the file, which has `count` vertices."""
+    filled = _filled(offsets)
+    stream = Stream(data)
+    gaps = np.zeros(len(offsets) - 1 - filled, np.int64)
+    stream.numbers(gaps, filled)
+    plan = stream.raw(3) if filled else UNANCHORED
+    if gaps.sum() > filled or plan % BESIDE > HIGHEST or method not in METHOD_NAMES:
+        raise MeshwoodError(f"{WHAT} is corrupt")
+    label = np.arange(count, dtype=np.int32)
+    faces, turns = np.zeros(filled, np.int32), np.zeros(filled, np.int32)
+    if filled:
+        _code(stream, method, plan, corners, offsets, label, faces, turns)
+    stream.check_end(WHAT)
+
+    first, sizes = offsets[faces], np.diff(offsets)[faces]
+    ends = np.cumsum(sizes, dtype=np.int32)
+    # Corners run on from each face's first one, and step back once where the face wraps round.
+    steps = np.ones(len(corners) + 1, np.int32)
+    steps[ends - turns] -= sizes
+    steps[ends - sizes] += np.diff(first + turns, prepend=1)
+    by_file = np.cumsum(steps[:-1], dtype=np.int32, out=steps[:-1])
+    if len(gaps):
+        faces = np.insert(faces, np.cumsum(gaps), np.arange(filled, len(offsets) - 1))
+    return Places(inverse(label), faces, by_file)
+
+
+def _filled(offsets: Indices) -> int:
+    """How many faces come before the empty ones."""
+    return int(np.searchsorted(offsets, offsets[-1]))
+
+
+def _code(
+    stream: Stream,
+    method: int,
+    plan: int,
+    corners: Indices,
+    offsets: Indices,
+    label: Indices,
+    faces: Indices,
+    turns: Indices,
+) -> None:
+    if method == FIRST_USE:
+        label[:] = -1
+    else:
+        lower = earlier_neighbours(corners, offsets, int(corners.max()) + 1)
+        code_labels(stream, Predictor(), lower, label)
+        stream.check(WHAT)
+    beside, anchoring = divmod(plan, BESIDE)
+    code_sequence(stream, Predictor(), corners, offsets, beside, anchoring, label, faces, turns)
+
+
+def _plan(
+    named: Indices, newest: Indices | None, starts: Indices, sizes: Indices, faces: Indices
+) -> int:
+    """Choose the ways to find a face, from a sample of consecutive faces.
+
+    `named` has the label at each corner of the file. `newest` is the highest label so far, if
+    labels come with first use.
+    """
+    later = np.arange(1, len(faces), len(faces) // 4096 * 2 + 1)
+    pairs = np.stack([later - 1, later])
+    labels = named[starts[pairs, None] + np.minimum(np.arange(4), sizes[pairs, None] - 1)]
+    far = ~(labels[0, :, :, None] == labels[1, :, None, :]).any(axis=(1, 2))
+    beside = BESIDE if far.sum() < 0.98 * len(later) else 0
+    pairs, labels = pairs[:, far], labels[:, far]
+    known = labels if newest is None else labels * (labels <= newest[starts[pairs] - 1, None])
+
+    def bits(places: Array) -> int:
+        return int(np.frexp(places[1] - places[0])[1].sum())
+
+    # A face must still be picked at its anchor.
+    picking = 3 * int(far.sum()) // 2
+    costs = (
+        bits(faces[pairs]),
+        bits(labels.min(axis=2)) + picking,
+        bits(known.max(axis=2)) + picking,
+    )
+    return beside | costs.index(min(costs))
