@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from meshwood._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from meshwood.batch import Outcome, compress_files, decompress_files
     from meshwood.bijection import count, random_triangulation, triangulations
     from meshwood.codec.bare import Correspondence, decode, encode, encode_with_correspondence
     from meshwood.codec.collection import compress_maps, decompress_maps
@@ -26,15 +27,18 @@ __all__ = [
     "Mesh",
     "MeshwoodError",
     "MeshwoodWarning",
+    "Outcome",
     "Polygons",
     "Triangulation",
     "canonical_code",
     "compress",
+    "compress_files",
     "compress_maps",
     "compress_with_details",
     "count",
     "decode",
     "decompress",
+    "decompress_files",
     "decompress_maps",
     "encode",
     "encode_with_correspondence",
@@ -49,6 +53,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    ".batch": "Outcome compress_files decompress_files",
     ".bijection": "count random_triangulation triangulations",
     ".codec.bare": "Correspondence decode encode encode_with_correspondence",
     ".codec.collection": "compress_maps decompress_maps",

@@ -7,7 +7,8 @@ import numpy as np
 from meshwood.arrays import MAX_INDEX, Flags, Indices
 from meshwood.codec._closing import mate_sides, triangulate, wind_and_cut
 from meshwood.errors import MeshwoodError
-from meshwood.maps._halfedges import all_opposed, link_sides
+from meshwood.maps._halfedges import all_opposed
+from meshwood.maps.topology import following_sides, sides_of
 from meshwood.mesh import Mesh
 
 
@@ -27,21 +28,16 @@ class Closed:
 
 def close(mesh: Mesh) -> Closed:
     """Close the faces of a mesh that has some corners."""
-    tail, offsets = mesh.corners, mesh.offsets
-    sizes = np.diff(offsets)
-    filled = slice(None) if sizes.all() else sizes > 0
-    first, last = offsets[:-1][filled], offsets[1:][filled] - 1
-    head = np.roll(tail, -1)
-    head[last] = tail[first]
-    link = link_sides(tail, head, mesh.vertex_count)
-    polygons = sizes[sizes != 3]
-    if len(polygons) == 0 and all_opposed(tail, head, link):
+    tail = mesh.corners
+    head, link = sides_of(mesh)
+    if mesh.face_size == 3 and all_opposed(tail, head, link):
         return Closed(link)
 
-    following = np.arange(1, len(tail) + 1, dtype=np.int32)
-    following[last] = first
-    mate = mate_sides(tail, following, link)
-    del head, link, following
+    mate = mate_sides(tail, following_sides(mesh), link)
+    del head, link
+    offsets = mesh.offsets
+    sizes = np.diff(offsets)
+    polygons = sizes[sizes != 3]
     if ((tail.take(mate) == tail) & (mate >= 0)).any():
         face_at = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         flip = wind_and_cut(tail, offsets, face_at, mate)

@@ -19,6 +19,7 @@ from meshwood.codec.container import (
     within_memory,
 )
 from meshwood.codec.decompression import decode_mesh
+from meshwood.codec.entries import are_names, has_entries, split_entries
 from meshwood.codec.fields import Places
 from meshwood.codec.metadata import decode_metadata, encode_metadata
 from meshwood.codec.order import decode_order, encode_order, inverse
@@ -71,9 +72,12 @@ def decode_maps(container: Container, limits: Limits) -> Iterator[Triangulation]
     sections = container.sections
     if sections[0].kind != Kind.MAPS:
         mesh = decode_mesh(container, limits)
-        if mesh.face_size != 3:
-            raise MeshwoodError("the file holds a mesh with faces that are not triangles")
-        yield Triangulation.from_faces(mesh.corners.reshape(-1, 3))
+        for name, part in split_entries(mesh) if has_entries(mesh) else [(None, mesh)]:
+            if part.face_size != 3:
+                raise MeshwoodError(f"{name or 'the mesh'} has faces that are not triangles")
+            tri = Triangulation.from_faces(part.corners.reshape(-1, 3))
+            tri.name = name
+            yield tri
         return
     firsts = [place for place, section in enumerate(sections) if section.kind == Kind.MAPS]
     for first, end in pairwise([*firsts, len(sections)]):
@@ -136,10 +140,10 @@ def _decode_batch(batch: dict[Kind, Section], limits: Limits) -> Iterator[Triang
                     raise MeshwoodError("the order is corrupt: it mixes up the maps")
             origin = inverse(order.vertices)[origin[order.corners]]
             twin = inverse(order.corners)[twin[order.corners]]
-    names = [""] * (len(edge_starts) - 1)
+    names: list[str | None] = [None] * (len(edge_starts) - 1)
     if section := batch.get(Kind.METADATA):
-        given = decode_metadata(section, limits, 0).get("names")
-        if not isinstance(given, list) or list(map(type, given)) != [str] * len(names):
+        given = decode_metadata(section, limits, 0).get("names", 0)
+        if not are_names(given) or len(given) != len(names):
             raise MeshwoodError("the metadata is corrupt: it does not name each map")
         names = given
     spans = pairwise(edge_starts.tolist()), pairwise(vertex_starts.tolist())

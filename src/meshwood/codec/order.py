@@ -52,7 +52,9 @@ def encode_order(corners: Indices, offsets: Indices, places: Places) -> tuple[in
     return method, stream.finish()
 
 
-def decode_order(method: int, data: bytes, corners: Indices, offsets: Indices, count: int) -> Places:
+def decode_order(
+    method: int, data: bytes, corners: Indices, offsets: Indices, count: int
+) -> Places:
     """The decoded item at each place of the file, which has `count` vertices."""
     filled = _filled(offsets)
     stream = Stream(data)

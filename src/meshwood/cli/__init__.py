@@ -1,0 +1,5 @@
+"""The `meshwood` command."""
+
+from meshwood.cli.entry import main
+
+__all__ = ["main"]

@@ -1,0 +1,137 @@
+"""The commands for files: compress, decompress, verify and info."""
+
+import argparse
+from importlib import import_module
+from typing import Any
+
+from meshwood.cli.options import Parser, add_command, named, positive, whole
+
+FORMAT_HELP = "obj, off, ply, ply-ascii, stl, stl-ascii, lex, glb, planar_code, ..."
+
+
+def add_commands(commands: Any) -> None:
+    def command(name: str, module: str, summary: str, examples: str) -> Parser:
+        def run(args: argparse.Namespace) -> int:
+            # NumPy is imported only now, so that --help is quick.
+            return getattr(import_module(f"meshwood.cli.{module}"), name)(args)
+
+        parser = add_command(commands, name, run, summary, examples)
+        parser.add_argument(
+            "inputs", nargs="+", metavar="IN", help="files, or - for standard input"
+        )
+        return parser
+
+    parser = command(
+        "compress",
+        "work",
+        "compress meshes or files of maps; by default nothing is lost",
+        "compress bunny.obj                       writes bunny.obj.mwd\n"
+        "compress bunny.obj --bits 14 --reorder -o bunny.mwd\n"
+        "compress tile.ply --tolerance 0.001 --attribute-bits normal=10\n"
+        "compress -r scans -o packed              a second run skips what is done\n"
+        "compress - < bunny.ply > bunny.mwd",
+    )
+    _add_output(parser, "the .mwd file (IN.mwd)")
+    _add_losses(parser)
+    parser.add_argument(
+        "--no-check",
+        dest="check",
+        action="store_false",
+        help="do not decode the output to check it",
+    )
+    _add_batch(parser)
+    _add_reading(parser, "the input's format, if neither its name nor its content tells")
+
+    parser = command(
+        "decompress",
+        "work",
+        "restore .mwd files, in their original format unless OUT names another",
+        "decompress bunny.obj.mwd                 writes bunny.obj\n"
+        "decompress bunny.mwd -o bunny.stl\n"
+        "decompress -r packed -o restored\n"
+        "decompress bunny.mwd --format obj -o - | head",
+    )
+    _add_output(parser, "the file to write (IN without .mwd)")
+    _add_batch(parser)
+    _add_reading(parser, "the output's format")
+
+    parser = command(
+        "verify",
+        "work",
+        "check that .mwd files decode, or that one gives back its source",
+        "verify bunny.obj.mwd\nverify bunny.obj.mwd bunny.obj\nverify -r packed",
+    )
+    parser.add_argument(
+        "--source", metavar="FILE", help="compare with this; a second IN that is no .mwd does too"
+    )
+    _add_batch(parser)
+    _add_reading(parser, "the source's format")
+
+    parser = command(
+        "info",
+        "info",
+        "show the topology of meshes or .mwd files, and where the bits go",
+        "info bunny.obj\ninfo --json bunny.obj.mwd",
+    )
+    parser.add_argument("--json", action="store_true", help="one JSON object a line")
+    _add_reading(parser, "the input's format")
+
+
+def _add_output(parser: Parser, what: str) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help=f"{what}, a folder for many, or - for standard output"
+    )
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
+
+
+def _add_losses(parser: Parser) -> None:
+    group = parser.add_argument_group("what may be lost")
+    positions = group.add_mutually_exclusive_group()
+    positions.add_argument(
+        "--bits",
+        type=whole(1, 32),
+        metavar="N",
+        help="round positions to 2^N - 1 steps along the longest side of the bounding box",
+    )
+    positions.add_argument(
+        "--tolerance",
+        type=positive,
+        metavar="T",
+        help="round positions by at most T on each axis, on a grid that all meshes share",
+    )
+    positions.add_argument("--connectivity-only", action="store_true", help="keep only the faces")
+    group.add_argument("--reorder", action="store_true", help="renumber vertices and faces")
+    for option, convert, value in ("bits", whole(1, 32), "N"), ("tolerance", positive, "T"):
+        group.add_argument(
+            f"--attribute-{option}",
+            type=named(convert),
+            action="append",
+            default=[],
+            metavar=f"NAME={value}",
+            help=f"like --{option}, for an attribute such as normal or uv",
+        )
+
+
+def _add_batch(parser: Parser) -> None:
+    group = parser.add_argument_group("many files")
+    group.add_argument("-r", "--recursive", action="store_true", help="go through folders")
+    workers = group.add_mutually_exclusive_group()
+    workers.add_argument(
+        "-j", "--jobs", type=whole(), default=0, metavar="N", help="files at once (one a core)"
+    )
+    workers.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on a Dask cluster that sees the same paths"
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress bar")
+
+
+def _add_reading(parser: Parser, format_help: str) -> None:
+    parser.add_argument("--format", help=f"{format_help}: {FORMAT_HELP}")
+    parser.add_argument(
+        "--limit",
+        type=named(whole(), "vertices", "faces", "corners", "bytes"),
+        action="append",
+        default=[],
+        metavar="NAME=N",
+        help="accept an input that claims up to N vertices, faces, corners or bytes",
+    )

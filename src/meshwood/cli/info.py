@@ -1,0 +1,176 @@
+"""The info command: the topology of a file, and where its bits go."""
+
+import argparse
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from meshwood.batch.contents import (
+    Maps,
+    Settings,
+    is_compressed,
+    read_contents,
+    unpack_contents,
+)
+from meshwood.batch.streams import opened, shown
+from meshwood.batch.tasks import explain
+from meshwood.cli.terminal import complain, printable
+from meshwood.cli.work import reading
+from meshwood.codec import metadata, order, values
+from meshwood.codec.container import VERSION, Container, Kind, Section, unpack
+from meshwood.codec.faces import encode_faces
+from meshwood.codec.fields import ARRAY_KINDS, arrays_of, open_array_section
+from meshwood.errors import MeshwoodError
+from meshwood.maps.topology import Topology, topology
+from meshwood.mesh import Mesh
+
+OPTIMAL_BITS = math.log2(256 / 27)
+WORD_METHODS = {0: "optimal", 1: "adaptive"}
+Report = dict[str, Any]
+
+
+def info(args: argparse.Namespace) -> int:
+    status = 0
+    for path in args.inputs:
+        try:
+            report = _report(path, reading(args))
+        except (MeshwoodError, OSError) as error:
+            cause = explain(error)
+            complain(cause if cause.startswith(shown(path)) else f"{shown(path)}: {cause}")
+            status = 1
+        else:
+            print(json.dumps(report) if args.json else "\n".join(map(printable, _lines(report))))
+    return status
+
+
+def _report(path: str, settings: Settings) -> Report:
+    with opened(path) as (file, counted):
+        container = None
+        if is_compressed(file) or path.lower().endswith(".mwd"):
+            container = unpack(file)
+            contents = unpack_contents(container, settings.limits)
+        else:
+            contents = read_contents(file, settings)
+        facts = _of_maps(contents) if isinstance(contents, Maps) else _of_mesh(contents)
+    report = {"file": shown(path), "bytes": counted.count, "format": contents.format, **facts}
+    report["format_version"] = VERSION if container else None
+    if container is not None:
+        sections = _sections(container, counted.count)
+    elif isinstance(contents, Mesh):
+        faces = encode_faces(contents)
+        sections = [_section(Section(Kind.CONNECTIVITY, faces.adaptive, faces.data))]
+    else:
+        sections = []
+    for section in sections:
+        section["bits_per_vertex"] = 8 * section["bytes"] / max(report["vertices"], 1)
+    return report | {"sections": sections, "optimal_bits_per_vertex": OPTIMAL_BITS}
+
+
+def _of_mesh(mesh: Mesh) -> Report:
+    shape = topology(mesh)
+    arrays = [
+        {"domain": f.domain, "name": f.name, "dtype": array.dtype.name, "shape": array.shape}
+        for f, array in arrays_of(mesh)
+    ]
+    return asdict(shape) | {"arrays": arrays, "bound_bits": _bound(shape)}
+
+
+def _bound(shape: Topology) -> int | None:
+    """The most that the connectivity can take, if the mesh is one closed triangulation."""
+    closed = shape.consistently_wound and shape.boundary_loops == shape.unused_vertices == 0
+    if not closed or shape.components != 1 or shape.triangles != shape.faces or shape.genus is None:
+        return None
+    logarithms = 6 + 16 * shape.genus * (shape.genus > 1)
+    return int(3.2452 * shape.vertices + logarithms * math.log2(shape.vertices) + 64)
+
+
+def _of_maps(maps: Maps) -> Report:
+    totals: Counter[str] = Counter(maps=0, vertices=0, faces=0, edges=0)
+    genera: Counter[int] = Counter()
+    for tri in maps.items:
+        totals.update(maps=1, vertices=tri.vertex_count, faces=tri.face_count, edges=tri.edge_count)
+        genera[tri.genus] += 1
+    return {**totals, "maps_by_genus": dict(sorted(genera.items()))}
+
+
+def _sections(container: Container, size: int) -> list[Report]:
+    """Sections that are alike, as those of the batches of maps are, count as one."""
+    merged: dict[tuple[str, ...], Report] = {}
+    for section in map(_section, container.sections):
+        key = section["kind"], section["name"], section["method"]
+        if (same := merged.setdefault(key, section)) is not section:
+            same["bytes"] += section["bytes"]
+    overhead = size - sum(len(section.data) for section in container.sections)
+    frame = {"kind": "container", "name": "", "method": "", "precision": "", "bytes": overhead}
+    return [*merged.values(), frame]
+
+
+def _section(section: Section) -> Report:
+    name = precision = ""
+    methods = {Kind.ORDER: order.METHOD_NAMES, Kind.METADATA: metadata.METHOD_NAMES}
+    method = methods.get(section.kind, WORD_METHODS).get(section.method)
+    if section.kind in ARRAY_KINDS:
+        field, stored, _ = open_array_section(section)
+        name, precision, method = field.name, str(stored), values.METHOD_NAMES[section.method]
+    kind, size = section.kind.name.lower(), len(section.data)
+    return {"kind": kind, "name": name, "method": method, "precision": precision, "bytes": size}
+
+
+def _lines(report: Report) -> Iterator[str]:
+    version, format = report["format_version"], report["format"]
+    kind = f"mwd version {version}" + f", from {format}" * bool(format) if version else format
+    yield f"{report['file']}: {report['bytes']:,} bytes, {kind}"
+    yield "  {vertices:,} vertices, {edges:,} edges, {faces:,} faces".format(**report)
+    yield f"  {', '.join(_traits(report))}"
+    for array in report.get("arrays", []):
+        yield f"  {_title(array['domain'], array['name'])}: {array['dtype']} {array['shape']}"
+    if report["sections"]:
+        yield f"  {'stored' if version else 'if compressed':<24}{'bytes':>12}{'bits/vertex':>13}"
+    for s in report["sections"]:
+        how = ", ".join(filter(None, (s["method"], s["precision"])))
+        title = _title(s["kind"], s["name"])
+        yield f"  {title:<24}{s['bytes']:>12,}{s['bits_per_vertex']:>13.3f}  {how}".rstrip()
+    line = (
+        f"  bound on the connectivity of a closed triangulation: {OPTIMAL_BITS:.4f} bits a vertex"
+    )
+    if bound := report.get("bound_bits"):
+        share = 8 * report["sections"][0]["bytes"] / bound
+        line += f" and a little more, here {bound // 8:,} bytes, of which it takes {share:.0%}"
+    yield line
+
+
+def _title(domain: str, name: str) -> str:
+    return f"{domain} {name}".rstrip()
+
+
+def _traits(report: Report) -> Iterator[str]:
+    def counted(key: str, one: str) -> Iterator[str]:
+        if count := report.get(key):
+            yield f"{count:,} {one if count == 1 else key.replace('_', ' ')}"
+
+    if "maps" in report:
+        yield f"{report['maps']:,} maps"
+        yield from (f"{n:,} of genus {genus}" for genus, n in report["maps_by_genus"].items())
+        return
+    if not report["faces"]:
+        yield "no faces"
+        return
+    yield from counted("components", "component")
+    yield "manifold" if report["manifold"] else "non-manifold"
+    if not report["boundary_edges"]:
+        yield "closed"
+    elif report["manifold"]:
+        yield from counted("boundary_loops", "boundary loop")
+    else:
+        yield from counted("boundary_edges", "boundary edge")
+    if report["orientable"]:
+        yield "oriented" if report["consistently_wound"] else "orientable, with mixed winding"
+        yield f"genus {report['genus']}"
+    elif report["manifold"]:
+        yield "non-orientable"
+    if others := report["faces"] - report["triangles"]:
+        yield f"{others:,} not triangles"
+    yield from counted("unused_vertices", "unused vertex")
