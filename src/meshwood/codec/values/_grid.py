@@ -1,0 +1,116 @@
+"""Passes over whole tables, which NumPy makes slowly when the rows are short."""
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.stdint import int64_t, uint64_t
+
+from meshwood.arrays import Array, Indices
+
+
+def finite_bounds(table: cython.double[:, ::1]) -> tuple[Array, Array]:
+    """The least and greatest finite value of each column, or zeros if it has none."""
+    lows, highs = np.zeros(table.shape[1]), np.zeros(table.shape[1])
+    low: cython.double[::1] = lows
+    high: cython.double[::1] = highs
+    i: cython.Py_ssize_t
+    c: cython.Py_ssize_t
+    with cython.nogil:
+        for c in range(table.shape[1]):
+            least: cython.double = INFINITY
+            most: cython.double = -INFINITY
+            for i in range(table.shape[0]):
+                if fabs(table[i, c]) < INFINITY:
+                    least, most = min(least, table[i, c]), max(most, table[i, c])
+            if least <= most:
+                low[c], high[c] = least + 0.0, most + 0.0
+    return lows, highs
+
+
+def to_grid(
+    table: cython.double[:, ::1], origin: cython.double[::1], step: cython.double[::1]
+) -> tuple[Array, Array]:
+    """The nearest line of the grid to each value, and its place between the lines.
+
+    One that is not within 2**51 steps takes the results of the row before.
+    """
+    shape = table.shape[0], table.shape[1]
+    lines, places = np.zeros(shape, np.int64), np.zeros(shape)
+    line: int64_t[:, ::1] = lines
+    place: cython.double[:, ::1] = places
+    i: cython.Py_ssize_t
+    c: cython.Py_ssize_t
+    with cython.nogil:
+        for i in range(table.shape[0]):
+            for c in range(table.shape[1]):
+                x: cython.double = (table[i, c] - origin[c]) / step[c]
+                place[i, c] = x if fabs(x) < 2251799813685248.0 else place[max(i - 1, 0), c]
+                # Adding 1.5 * 2**52 rounds to the nearest whole number, and ties to even.
+                line[i, c] = cython.cast(
+                    int64_t, place[i, c] + 6755399441055744.0 - 6755399441055744.0
+                )
+    return lines, places
+
+
+def from_grid(
+    lines: int64_t[:, ::1], origin: cython.double[::1], step: cython.double[::1]
+) -> Array:
+    result = np.empty((lines.shape[0], lines.shape[1]))
+    out: cython.double[:, ::1] = result
+    i: cython.Py_ssize_t
+    c: cython.Py_ssize_t
+    with cython.nogil:
+        for i in range(lines.shape[0]):
+            for c in range(lines.shape[1]):
+                out[i, c] = origin[c] + lines[i, c] * step[c]
+    return result
+
+
+def integer_bounds(table: int64_t[:, ::1]) -> list[tuple[int, int]]:
+    bounds = []
+    i: cython.Py_ssize_t
+    c: cython.Py_ssize_t
+    for c in range(table.shape[1]):
+        least: int64_t = table[0, c]
+        most: int64_t = least
+        with cython.nogil:
+            for i in range(table.shape[0]):
+                least, most = min(least, table[i, c]), max(most, table[i, c])
+        bounds.append((least, most))
+    return bounds
+
+
+def take_columns(
+    table: int64_t[:, ::1],
+    first: cython.Py_ssize_t,
+    lows: int64_t[::1],
+    factor: uint64_t,
+    shift: cython.int,
+) -> Indices:
+    """Rows of four lanes from the columns that start at `first`: (x - low) / factor >> shift."""
+    result = np.zeros((table.shape[0], 4), np.int32)
+    rows: cython.int[:, ::1] = result
+    i: cython.Py_ssize_t
+    c: cython.Py_ssize_t
+    with cython.nogil:
+        for i in range(table.shape[0]):
+            for c in range(lows.shape[0]):
+                x: uint64_t = table[i, first + c] - lows[c]
+                rows[i, c] = (x // factor if factor > 1 else x) >> shift
+    return result
+
+
+def put_columns(
+    table: int64_t[:, ::1],
+    first: cython.Py_ssize_t,
+    lows: int64_t[::1],
+    factor: uint64_t,
+    rows: cython.int[:, ::1],
+) -> None:
+    """Set the columns that start at `first` to low + factor * row, modulo 2**64."""
+    i: cython.Py_ssize_t
+    c: cython.Py_ssize_t
+    with cython.nogil:
+        for i in range(table.shape[0]):
+            for c in range(lows.shape[0]):
+                table[i, first + c] = lows[c] + factor * rows[i, c]

@@ -1,0 +1,152 @@
+"""The triangles that values are predicted over, and the seams of corner values.
+
+An open surface has `limit` half-edges. The twin of a boundary half-edge is `limit`, in one more
+triangle whose corners are a node that is never visited, so a step across needs no test.
+"""
+
+import cython
+import numpy as np
+from cython.cimports.meshwood.codec._range import Coder, code_counted
+from cython.cimports.meshwood.codec._stream import Stream
+from cython.cimports.meshwood.maps._steps import next_in_face, previous_in_face
+
+from meshwood.arrays import Array
+
+CENTRE = cython.declare(cython.int, -2)
+
+
+def open_surface(
+    origin: cython.int[::1], twin: cython.int[::1], vertex_of: cython.int[::1]
+) -> tuple[Array, Array]:
+    """Drop the caps, and turn each face with a centre into a fan.
+
+    Returns, for each new half-edge, an old one of its face with the same origin, and its twin.
+    The diagonals of neighbouring quads run the same way, so a grid stays regular.
+    """
+    size: cython.int = origin.shape[0]
+    olds, twins = np.empty(size, np.int32), np.empty(size + 3, np.int32)
+    old: cython.int[::1] = olds
+    new_twin: cython.int[::1] = twins
+    new: cython.int[::1] = np.full(size, -1, np.int32)
+    queue: cython.int[::1] = np.empty(vertex_of.shape[0], np.int32)
+    queued: cython.uchar[::1] = np.zeros(vertex_of.shape[0], np.uint8)
+    read: cython.int = 0
+    written: cython.int = 0
+    limit: cython.int = 0
+    h: cython.int
+    i: cython.int
+    spoke: cython.int
+    other: cython.int
+    sides: cython.int
+    with cython.nogil:
+        for h in range(0, size, 3):
+            if (vertex_of[origin[h]] | vertex_of[origin[h + 1]] | vertex_of[origin[h + 2]]) >= 0:
+                for i in range(h, h + 3):
+                    old[limit], new[i] = i, limit
+                    limit += 1
+        for h in range(size):
+            if vertex_of[origin[h]] == CENTRE and not queued[origin[h]]:
+                queued[origin[h]] = 1
+                queue[written] = h
+                written += 1
+            while read < written:
+                spoke = queue[read]
+                sides = 0
+                while sides == 0 or spoke != queue[read]:
+                    other = previous_in_face(twin[next_in_face(spoke)])
+                    if vertex_of[origin[other]] == CENTRE and not queued[origin[other]]:
+                        queued[origin[other]] = 1
+                        queue[written] = twin[previous_in_face(other)] if sides & 1 else other
+                        written += 1
+                    sides += 1
+                    spoke = twin[previous_in_face(spoke)]
+                read += 1
+                other = next_in_face(spoke)
+                for i in range(sides - 2):
+                    spoke = twin[previous_in_face(spoke)]
+                    old[limit] = other
+                    old[limit + 1] = next_in_face(spoke)
+                    old[limit + 2] = next_in_face(twin[previous_in_face(spoke)])
+                    new[old[limit + 1]] = limit + 1
+                    if i == 0:
+                        new[other] = limit
+                    else:
+                        new_twin[limit], new_twin[limit - 1] = limit - 1, limit
+                    if i == sides - 3:
+                        new[old[limit + 2]] = limit + 2
+                    limit += 3
+        for h in range(size):
+            if new[h] >= 0:
+                new_twin[new[h]] = new[twin[h]] if new[twin[h]] >= 0 else limit
+        for h in range(limit, limit + 3):
+            new_twin[h] = limit
+    return olds[:limit], twins[: limit + 3]
+
+
+def code_seams(
+    stream: Stream,
+    origin: cython.int[::1],
+    twin: cython.int[::1],
+    corner: cython.int[::1],
+    nodes: cython.int,
+    label: cython.int[::1],
+) -> None:
+    """Code across which edges the `label` of a corner changes, and make them boundaries."""
+    limit: cython.int = corner.shape[0]
+    counters: cython.uint[::1] = np.zeros(128, np.uint32)
+    waiting: cython.int[::1] = np.zeros(nodes, np.int32)
+    seams: cython.int[::1] = np.zeros(nodes, np.int32)
+    coder: cython.pointer[Coder] = cython.address(stream.coder)
+    seam: cython.int = 0
+    h: cython.int
+    t: cython.int
+    a: cython.int
+    b: cython.int
+    context: cython.int
+    with cython.nogil:
+        for h in range(limit):
+            if twin[h] == limit:
+                seams[origin[h]] += 2
+            elif corner[h] != corner[next_in_face(twin[h])]:
+                waiting[origin[h]] += 1
+        for h in range(limit):
+            t = twin[h]
+            if t < h or t == limit or corner[h] == corner[next_in_face(t)]:
+                continue
+            a, b = origin[h], origin[t]
+            waiting[a] -= 1
+            waiting[b] -= 1
+            context = 64 * seam + 16 * min(seams[a], 3) + 4 * min(seams[b], 3)
+            context += 2 * (waiting[a] == 0) + (waiting[b] == 0)
+            if not coder.decoding:
+                seam = label[corner[h]] != label[corner[next_in_face(t)]]
+                seam |= label[corner[t]] != label[corner[next_in_face(h)]]
+            seam = code_counted(coder, cython.address(counters[context]), seam)
+            if seam:
+                seams[a] += 1
+                seams[b] += 1
+                twin[h] = twin[t] = limit
+
+
+def number_wedges(twin: cython.int[::1], limit: cython.int) -> tuple[Array, int]:
+    """Number the fans of triangles that boundaries leave round the nodes: the new origins."""
+    result = np.full(limit + 3, -1, np.int32)
+    wedge: cython.int[::1] = result
+    count: cython.int = 0
+    first: cython.int
+    h: cython.int
+    with cython.nogil:
+        for first in range(limit):
+            if wedge[first] >= 0:
+                continue
+            h = first
+            while h < limit and wedge[h] < 0:
+                wedge[h] = count
+                h = twin[previous_in_face(h)]
+            h = next_in_face(twin[first])
+            while h < limit and wedge[h] < 0:
+                wedge[h] = count
+                h = next_in_face(twin[h])
+            count += 1
+    result[limit:] = count
+    return result, count

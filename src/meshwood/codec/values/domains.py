@@ -1,0 +1,116 @@
+"""From the rows of an array to the items that are coded: vertices, faces or wedges."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from meshwood.arrays import Array, Indices
+from meshwood.codec._stream import Stream
+from meshwood.codec.connectivity import Connectivity
+from meshwood.codec.values._geometry import find_leans, sum_normals
+from meshwood.codec.values.plan import (
+    Plan,
+    face_of_corners,
+    plan_faces,
+    plan_vertices,
+    plan_wedges,
+    surface_of,
+)
+from meshwood.codec.values.rows import NO_LEANS, NO_LINKS, PLAIN_LEANS, Setting
+from meshwood.codec.values.scalars import WHAT
+
+DOMAINS = ("positions", "vertex", "face", "corner")
+
+
+@dataclass(frozen=True)
+class Items:
+    """The rows of the code. Row r is row `taken[r]` of the array."""
+
+    setting: Setting
+    taken: Indices
+    row_of: Indices | None  # each row of the array, unless `taken` names them all
+    normals: Callable[[int, bool], Array] | None
+
+    @property
+    def geometry(self) -> bool:
+        return len(self.setting.leans) == 0
+
+    def spread(self, rows: Array) -> Array:
+        """The array that has these rows."""
+        return rows.take(_inverse(self.taken) if self.row_of is None else self.row_of, axis=0)
+
+
+def count_rows(conn: Connectivity, domain: str) -> int:
+    if domain not in DOMAINS:
+        raise ValueError(f"the domain must be one of {DOMAINS}, not {domain!r}")
+    return {"face": len(conn.offsets) - 1, "corner": len(conn.corners)}.get(
+        domain, conn.vertex_count
+    )
+
+
+def code_items(
+    stream: Stream,
+    conn: Connectivity,
+    domain: str,
+    positions: Array | None,
+    labels: Indices | None = None,
+) -> Items:
+    """Plan the rows. For corners, first code which share a value, from their `labels`."""
+    surface = surface_of(conn)
+    if domain == "positions":
+        plan = plan_vertices(conn, surface)
+        return Items(Setting(plan, surface, NO_LEANS, NO_LINKS), plan.order, None, None)
+
+    of_corners = domain == "corner"
+    if of_corners:
+        if stream.raw(1, _is_shared(labels, conn.corners)):
+            domain, conn = "vertex", replace(conn, vertex_count=int(conn.corners.max()) + 1)
+        elif stream.raw(1, _is_shared(labels, face_of_corners(conn))):
+            domain = "face"
+    if domain == "vertex":
+        plan, item = plan_vertices(conn, surface), conn.corners
+    elif domain == "face":
+        plan, item = plan_faces(conn, surface), face_of_corners(conn)
+    else:
+        plan, item = plan_wedges(stream, conn, surface, conn.corners if labels is None else labels)
+        stream.check(WHAT)
+    row_of = _inverse(plan.order)[item]
+    taken = plan.order
+    if of_corners:
+        taken = np.zeros(len(plan.order), np.int32)
+        taken[row_of] = np.arange(len(row_of), dtype=np.int32)
+
+    leans, normals = PLAIN_LEANS, None
+    if positions is not None and len(row_of):
+        points = np.array(positions, np.float64, order="C")
+        if domain != "face":
+            leans = _leans(plan, points, conn.corners[taken] if of_corners else taken)
+
+        def normals(weighting: int, unit: bool) -> Array:
+            mesh = points, conn.corners, conn.offsets
+            sums = sum_normals(*mesh, row_of, len(taken), weighting, unit)
+            return sums / 3 if domain == "face" and not unit else sums
+
+    return Items(
+        Setting(plan, surface, leans, NO_LINKS), taken, row_of if of_corners else None, normals
+    )
+
+
+def _leans(plan: Plan, points: Array, vertex: Indices) -> Array:
+    return find_leans(plan.stencils, points.take(vertex, axis=0))
+
+
+def _is_shared(labels: Indices | None, item: Indices) -> bool:
+    """Whether all corners of each item have one label."""
+    if labels is None:
+        return False
+    one = np.zeros(item.max() + 1, np.int32)
+    one[item] = labels
+    return np.array_equal(one[item], labels)
+
+
+def _inverse(order: Indices) -> Indices:
+    inverse = np.empty(len(order), np.int32)
+    inverse[order] = np.arange(len(order), dtype=np.int32)
+    return inverse

@@ -1,0 +1,77 @@
+"""The order in which the rows of an array are coded, and what predicts each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshwood.arrays import Indices
+from meshwood.codec._stream import Stream
+from meshwood.codec.connectivity import Connectivity
+from meshwood.codec.values._surface import code_seams, number_wedges, open_surface
+from meshwood.codec.values._traversal import face_stencils, traverse
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The triangles of a mesh without caps and centres; see `_surface.py`."""
+
+    origin: Indices
+    twin: Indices
+    corner: Indices  # at each half-edge, the one past the boundary left out
+
+    @property
+    def limit(self) -> int:
+        return len(self.corner)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Row r of the code is item `order[r]`, and is predicted by `stencils[r]`."""
+
+    order: Indices
+    stencils: Indices
+    row_of: Indices  # of each node of the surface
+
+
+def surface_of(conn: Connectivity) -> Surface:
+    if conn.vertex_of.min(initial=0) >= 0:
+        return Surface(conn.origin, conn.twin, conn.corner_at)
+    old, twin = open_surface(conn.origin, conn.twin, conn.vertex_of)
+    origin = np.full(len(twin), len(conn.vertex_of), np.int32)
+    conn.origin.take(old, out=origin[:-3], mode="clip")
+    return Surface(origin, twin, conn.corner_at.take(old))
+
+
+def face_of_corners(conn: Connectivity) -> Indices:
+    return np.repeat(np.arange(len(conn.offsets) - 1, dtype=np.int32), np.diff(conn.offsets))
+
+
+def plan_vertices(conn: Connectivity, surface: Surface) -> Plan:
+    return Plan(
+        *traverse(surface.origin, surface.twin, surface.limit, conn.vertex_of, conn.vertex_count)
+    )
+
+
+def plan_faces(conn: Connectivity, surface: Surface) -> Plan:
+    order = np.arange(len(conn.offsets) - 1, dtype=np.int32)
+    face = face_of_corners(conn)[surface.corner]
+    return Plan(order, face_stencils(face, surface.twin, len(order)), order[:0])
+
+
+def plan_wedges(
+    stream: Stream, conn: Connectivity, surface: Surface, labels: Indices
+) -> tuple[Plan, Indices]:
+    """Code the seams between the `labels` of the corners. Also returns the wedge of each corner.
+
+    A wedge is a fan of corners round a vertex with no seam in it, so it has one value.
+    """
+    twin = np.full(surface.limit + 3, surface.limit, np.int32)
+    twin[:-3] = surface.twin[: surface.limit]
+    code_seams(stream, surface.origin, twin, surface.corner, len(conn.vertex_of), labels)
+    origin, fans = number_wedges(twin, surface.limit)
+    wedge = np.full(len(conn.corners), -1, np.int32)
+    wedge[surface.corner] = origin[:-3]
+    uncovered = np.flatnonzero(wedge < 0)
+    wedge[uncovered] = fans + np.arange(len(uncovered))
+    each = np.arange(fans, dtype=np.int32)
+    return Plan(*traverse(origin, twin, surface.limit, each, fans + len(uncovered))), wedge

@@ -1,0 +1,129 @@
+"""Rounding to a grid, with an error bound that holds in the values' own dtype."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.codec.values._grid import finite_bounds, to_grid
+from meshwood.codec.values.forms import Grid, spanning_grid
+from meshwood.errors import MeshwoodError
+
+MAX_BITS = 48
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Exactly one of `bits` and `tolerance` is set."""
+
+    bits: int | None
+    tolerance: float | None
+    centred: bool  # whether shorter sides have the grid in their middle, which keeps symmetries
+
+
+@dataclass
+class Rounded:
+    restored: Array
+    integers: Array
+    grid: Grid | None = None
+    points: Array | None = None  # `integers` before rounding
+
+
+def check_precision(bits: object, tolerance: object, centred: bool, name: str) -> Precision | None:
+    if bits is not None and tolerance is not None:
+        raise MeshwoodError(f"{name}: give bits or tolerance, not both")
+    if bits is not None:
+        if (
+            isinstance(bits, bool)
+            or not isinstance(bits, Integral)
+            or not 1 <= int(bits) <= MAX_BITS
+        ):
+            raise MeshwoodError(
+                f"{name}: bits must be a whole number from 1 to {MAX_BITS}, not {bits!r}"
+            )
+        return Precision(int(bits), None, centred)
+    if tolerance is None:
+        return None
+    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 < tolerance < 1e300:  # type: ignore[operator]
+        raise MeshwoodError(f"{name}: tolerance must be a finite number above 0, not {tolerance!r}")
+    return Precision(None, float(tolerance), centred)
+
+
+def round_table(table: Array, precision: Precision) -> Rounded | None:
+    """None if no grid fits, and the values must stay as they are."""
+    if table.dtype.kind != "f":
+        return _round_integers(table, precision)
+    wide = table.astype(np.float64, copy=False)
+    if precision.tolerance is not None:
+        # With few bits in the step, its multiples are exact, so few need patches.
+        mantissa, exponent = math.frexp(2 * precision.tolerance)
+        step = math.ldexp(math.floor(mantissa * 256), exponent - 8)
+        grid = Grid(np.zeros(table.shape[1]), np.full(table.shape[1], step))
+        bound = precision.tolerance
+    else:
+        grid = _box_grid(wide, precision)
+        bound = grid.step[0] / 2 * (1 - 2**-48)
+    if not 1e-290 < grid.step[0] < math.inf:
+        return None
+    integers, points = to_grid(wide, grid.origin, grid.step)
+    restored = grid.roughly(integers).astype(table.dtype, copy=False)
+    errors = restored - wide
+    strays = np.flatnonzero(~(np.abs(errors, out=errors) < bound))
+    if len(strays):
+        columns = strays % table.shape[1]
+        reached = np.abs((wide.flat[strays] - grid.origin[columns]) / grid.step[columns]) < 2**51
+        restored.flat[strays] = _pull_in(restored.flat[strays], table.flat[strays], bound, reached)
+    return Rounded(restored, integers, grid, points)
+
+
+def _pull_in(restored: Array, values: Array, bound: float, reached: Array) -> Array:
+    """Move each towards its value until it is within `bound`; to the value if not `reached`."""
+    wide = values.astype(np.float64)
+    pulled = np.clip(restored, wide - bound, wide + bound).astype(values.dtype)
+    pulled = np.where(_within(pulled, wide, bound), pulled, np.nextafter(pulled, values))
+    return np.where(reached & _within(pulled, wide, bound), pulled, values)
+
+
+def _within(restored: Array, wide: Array, bound: float) -> Array:
+    """Exactly: a difference that only rounds to the bound is told by its rounding error."""
+    difference = restored - wide
+    moved = difference - restored
+    lost = (restored - (difference - moved)) - (wide + moved)
+    size = np.abs(difference)
+    return (size < bound) | (size == bound) & (np.sign(lost) != np.sign(difference))
+
+
+def _box_grid(wide: Array, precision: Precision) -> Grid:
+    assert precision.bits is not None
+    low, high = finite_bounds(wide)
+    column = int(np.argmax(high - low))
+    grid = spanning_grid(low, column, float(high[column]), precision.bits)
+    step = float(grid.step[0])
+    if precision.centred and 1e-290 < step < math.inf:
+        places = 4 - math.floor(math.log10(step))
+        for c, (start, end) in enumerate(zip(low.tolist(), high.tolist(), strict=True)):
+            slack = end - start - math.floor((end - start) / step + 1 / 64) * step
+            if c != column and abs(slack) > step / 4096:
+                low[c] = round(start + slack / 2, places)
+    return grid
+
+
+def _round_integers(table: Array, precision: Precision) -> Rounded:
+    """An odd step is the only kind whose every point has as many integers on either side."""
+    wide = table.astype(np.uint64 if table.dtype == np.uint64 else np.int64)
+    if precision.bits is None:
+        assert precision.tolerance is not None
+        half = min(math.floor(precision.tolerance), 2**60)
+        above = wide % wide.dtype.type(2 * half + 1)
+    else:
+        shifted = (wide - wide.min(axis=0)).view(np.uint64)
+        half = min(int(shifted.max()) // (2 * (2**precision.bits - 1)), 2**60)
+        above = (shifted % np.uint64(2 * half + 1)).view(wide.dtype)
+    up = above > half
+    lines = wide - above + up * wide.dtype.type(2 * half + 1)
+    limits = np.iinfo(table.dtype)
+    low, high = wide.dtype.type(limits.min), wide.dtype.type(limits.max)
+    restored = np.where(up, np.where(lines < wide, high, lines), np.where(lines > wide, low, lines))
+    return Rounded(restored.clip(low, high).astype(table.dtype), lines.view(np.int64))

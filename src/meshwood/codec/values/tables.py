@@ -1,0 +1,172 @@
+"""A table of numbers over the mesh: its rows in the order of a plan, their form, and patches."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from meshwood.arrays import Array, Indices
+from meshwood.codec._stream import Stream
+from meshwood.codec.values._links import code_repeats, label_rows
+from meshwood.codec.values._patches import code_patches
+from meshwood.codec.values.domains import Items
+from meshwood.codec.values.forms import (
+    NOTHING,
+    Form,
+    Grid,
+    Printing,
+    code_grid,
+    code_numerals,
+    code_printing,
+)
+from meshwood.codec.values.integers import code_integers
+from meshwood.codec.values.normals import code_vectors
+from meshwood.codec.values.recognition import recognise
+from meshwood.codec.values.rounding import Rounded
+from meshwood.codec.values.scalars import WHAT, corrupt
+
+
+class Method(IntEnum):
+    STORED = 0
+    CONSTANT = 1
+    INTEGERS = 2
+    BINARY = 3
+    DECIMAL = 4
+    GRID = 5
+
+
+class Repeats(IntEnum):
+    """Which rows may be coded as repeats of earlier ones."""
+
+    NONE = 0
+    NEAR = 1
+    ANY = 2
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the encoder knows about the rows."""
+
+    rows: Array  # as they are to be restored
+    integers: Array
+    form: Form | None
+    printing: Printing | None = None
+    points: Array | None = None
+
+    @property
+    def method(self) -> Method:
+        if self.form is None:
+            return Method.INTEGERS
+        if isinstance(self.form, Grid):
+            return Method.GRID
+        return Method.BINARY if self.form.digits.base == 2 else Method.DECIMAL
+
+
+def exact_source(rows: Array) -> Source:
+    if rows.dtype.kind != "f":
+        return Source(rows, rows.astype(np.int64), None)
+    form, printing = recognise(rows)
+    return Source(rows, form.integers(_unprinted(rows, printing)), form, printing)
+
+
+def rounded_source(rounded: Rounded) -> Source:
+    return Source(rounded.restored, rounded.integers, rounded.grid, None, rounded.points)
+
+
+def labels_of(table: Array) -> Indices:
+    """For each row, an earlier or the same row with the same bits; nearly always the first."""
+    return label_rows(table.view(np.uint8))
+
+
+def likely_repeats(items: Items, labels: Indices) -> list[Repeats]:
+    """The choices that are worth trying."""
+    distinct = np.count_nonzero(labels == np.arange(len(labels))) / len(labels)
+    if distinct > 0.9:
+        return [Repeats.NONE]
+    some = slice(None, None, len(labels) // 1000 + 1)
+    near = (labels[items.setting.plan.stencils[some, :4]] == labels[some, None]).any(axis=1).mean()
+    if near > 0.9:
+        return [Repeats.ANY if distinct < 0.02 else Repeats.NEAR]
+    return [Repeats.NEAR if near > 0.15 else Repeats.NONE, Repeats.ANY]
+
+
+def code_rows(
+    stream: Stream,
+    items: Items,
+    method: Method,
+    dtype: np.dtype[Any],
+    columns: int,
+    source: Source | None = None,
+    repeats: Repeats = Repeats.NONE,
+    labels: Indices | None = None,
+) -> Array:
+    """Write the rows of `source`, or read them. Returns the rows."""
+    setting = items.setting
+    size = len(setting.plan.order)
+    if (method == Method.INTEGERS) == (dtype.kind == "f"):
+        raise corrupt("their method does not fit their dtype")
+    holder = None
+    fresh: Array | slice = slice(None)
+    if not items.geometry and stream.raw(1, repeats != Repeats.NONE):
+        far = stream.raw(1, repeats == Repeats.ANY)
+        labels = setting.plan.order if labels is None else labels
+        holder = code_repeats(stream, setting.plan.stencils, labels, far)
+        stream.check(WHAT)
+        is_fresh = holder == np.arange(size)
+        fresh = np.flatnonzero(is_fresh)
+        links = np.zeros((size, 2), np.int32)
+        links[:, 0] = np.where(is_fresh, -1, holder)
+        setting = replace(setting, links=links)
+
+    form = _code_form(stream, method, columns, source)
+    printing = code_printing(stream, source.printing if source else None, dtype)
+    integers = source.integers if source else np.zeros((size, columns), np.int64)
+    if source and holder is not None:
+        integers = integers[holder]
+    guide = NOTHING
+    if form and columns == 3 and not items.geometry:
+        guide = code_vectors(stream, setting, form, integers, items.normals, holder)
+    else:
+        code_integers(
+            stream, setting, integers, source.points if source and items.geometry else None
+        )
+    stream.check(WHAT)
+
+    wanted = source.rows[fresh] if source else None
+    rows = integers[fresh]
+    if form:
+        values = (
+            NOTHING if wanted is None or method == Method.GRID else _unprinted(wanted, printing)
+        )
+        rows = form.code_numbers(stream, rows, values, guide[fresh] if len(guide) else guide)
+        stream.check(WHAT)
+    rows = printing(rows.astype(np.float32)) if printing else rows.astype(dtype, copy=False)
+    rows = _code_patches(stream, rows, wanted)
+    if source:
+        return source.rows
+    return rows if holder is None else rows[(np.cumsum(is_fresh) - 1)[holder]]
+
+
+def _unprinted(rows: Array, printing: Printing | None) -> Array:
+    return (rows.astype(np.float32) if printing else rows).astype(np.float64, copy=False)
+
+
+def _code_form(stream: Stream, method: Method, columns: int, source: Source | None) -> Form | None:
+    form: Any = source.form if source else None
+    if method == Method.INTEGERS:
+        return None
+    if method == Method.GRID:
+        return code_grid(stream, form, columns)
+    return code_numerals(stream, form, 2 if method == Method.BINARY else 10)
+
+
+def _code_patches(stream: Stream, rows: Array, wanted: Array | None) -> Array:
+    unsigned = np.dtype(f"u{rows.itemsize}")
+    bits = rows.view(unsigned).ravel()
+    true = bits[:0] if wanted is None else wanted.view(unsigned).ravel()
+    if not stream.raw(1, wanted is not None and not np.array_equal(bits, true)):
+        return rows
+    wide = bits.astype(np.uint64)
+    code_patches(stream, wide, true.astype(np.uint64, copy=False))
+    return wide.astype(unsigned, copy=False).view(rows.dtype).reshape(rows.shape)
