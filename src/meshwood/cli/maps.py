@@ -3,14 +3,14 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from io import BytesIO
 from itertools import islice
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, BinaryIO
 
+from meshwood.cli.options import add_command, whole
 from meshwood.errors import MeshwoodError
 
 if TYPE_CHECKING:
@@ -20,20 +20,8 @@ _MAP_FORMATS = "planar_code, edge_code, ascii, lex or twins"
 
 
 def add_commands(subparsers: Any) -> None:
-    def command(
-        name: str, run: Callable[[argparse.Namespace], int], summary: str, examples: str
-    ) -> argparse.ArgumentParser:
-        parser: argparse.ArgumentParser = subparsers.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
-            epilog="examples:" + "".join(f"\n  meshwood {line}" for line in examples.splitlines()),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        parser.set_defaults(run=run)
-        return parser
-
-    parser = command(
+    parser = add_command(
+        subparsers,
         "random",
         _random,
         "draw rooted triangulations, exactly uniformly",
@@ -42,11 +30,12 @@ def add_commands(subparsers: Any) -> None:
         "random 30 --simple --format lex",
     )
     _add_class(parser)
-    parser.add_argument("--count", type=_whole, default=1, metavar="K", help="how many (1)")
-    parser.add_argument("--seed", type=_whole, help="to get the same ones again")
+    parser.add_argument("--count", type=whole(), default=1, metavar="K", help="how many (1)")
+    parser.add_argument("--seed", type=whole(), help="to get the same ones again")
     _add_map_output(parser)
 
-    parser = command(
+    parser = add_command(
+        subparsers,
         "count",
         _count,
         "print the exact number of rooted triangulations",
@@ -54,20 +43,22 @@ def add_commands(subparsers: Any) -> None:
     )
     _add_class(parser)
 
-    parser = command(
+    parser = add_command(
+        subparsers,
         "list",
         _list,
         "list each oriented triangulation once",
         "list 5 -o tori.ec\nlist 10 --genus 0 --format ascii\nlist 40 --stream | head",
     )
     _add_class(parser)
-    parser.add_argument("--count", type=_whole, metavar="K", help="stop after the first K")
+    parser.add_argument("--count", type=whole(), metavar="K", help="stop after the first K")
     parser.add_argument(
         "--stream", action="store_true", help="start even if there are over ten million"
     )
     _add_map_output(parser)
 
-    parser = command(
+    parser = add_command(
+        subparsers,
         "draw",
         _draw,
         "draw a torus on its flat square, or a sphere in its root triangle",
@@ -87,8 +78,8 @@ def add_commands(subparsers: Any) -> None:
         help="the minimal wood (default), bare edges, the tour of Algorithm PS, "
         "the unicellular map with its stems, or the lattice of woods",
     )
-    parser.add_argument("--map", type=_whole, metavar="K", help="which map of the file, from 1")
-    parser.add_argument("--root", type=_whole, metavar="H", help="the root half-edge")
+    parser.add_argument("--map", type=whole(1), metavar="K", help="which map of the file, from 1")
+    parser.add_argument("--root", type=whole(), metavar="H", help="the root half-edge")
     parser.add_argument(
         "--labels", action=argparse.BooleanOptionalAction, help="number the vertices"
     )
@@ -96,7 +87,7 @@ def add_commands(subparsers: Any) -> None:
 
 
 def _add_class(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("vertices", type=_whole, metavar="N", help="the number of vertices")
+    parser.add_argument("vertices", type=whole(), metavar="N", help="the number of vertices")
     parser.add_argument(
         "--genus", type=int, default=1, help="1 for the torus (default), 0 for the sphere"
     )
@@ -109,15 +100,6 @@ def _add_map_output(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--format", help=f"{_MAP_FORMATS} (by the ending of OUT; twins for -)")
     parser.add_argument("-f", "--force", action="store_true", help="overwrite OUT")
-
-
-def _whole(text: str) -> int:
-    try:
-        if int(text) >= 0:
-            return int(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0")
 
 
 def _random(args: argparse.Namespace) -> int:
@@ -164,20 +146,15 @@ def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
             f"{args.output}: the ending is none of .pc, .ec, .ascii, .lex and .twins; "
             f"use one, or --format with {_MAP_FORMATS}"
         )
-    if checked_format(format) == "lex" and args.genus == 1 and not args.simple:
-        maps = _hinting_at_simple(maps)
+    # Refusing now is better than at the first unlucky map, with half the output gone down a pipe.
+    if checked_format(format) not in ("edge_code", "twins") and args.genus and not args.simple:
+        raise MeshwoodError(
+            f"{format} cannot hold the loops and parallel edges that these tori may have; "
+            "pass --simple, or use edge_code (.ec) or twins (.twins)"
+        )
     with _output(args, format, binary=format.endswith("_code")) as file:
         write_maps(maps, file, format=format)
     return 0
-
-
-def _hinting_at_simple(maps: Iterable["Triangulation"]) -> Iterator["Triangulation"]:
-    for tri in maps:
-        if not tri.is_simple:
-            raise MeshwoodError(
-                "lex cannot hold loops or parallel edges; pass --simple, or use edge_code or twins"
-            )
-        yield tri
 
 
 @contextmanager
@@ -207,20 +184,20 @@ def _draw(args: argparse.Namespace) -> int:
 
 
 def _chosen_map(name: str, number: int | None) -> "Triangulation":
-    found = 0
-    first = None
-    for found, tri in enumerate(_maps_in(name), 1):
+    found, only = 0, None
+    for found, only in enumerate(_maps_in(name), 1):
         if found == number:
-            return tri
+            return only
         if number is None and found > 1:
             raise MeshwoodError(f"{name} holds several maps; choose one with --map K, from 1")
-        first = tri
-    if first is None or number is not None:
-        raise MeshwoodError(f"{name} has no map {number or 0 if found else 1}: it holds {found}")
-    return first
+    if only is None or number is not None:
+        raise MeshwoodError(f"{name} has no map {number or 1}: it holds {found}")
+    return only
 
 
 def _maps_in(name: str) -> Iterator["Triangulation"]:
+    from meshwood.codec.collection import decompress_maps
+    from meshwood.codec.container import MAGIC
     from meshwood.formats import read
     from meshwood.formats.maps import read_maps, sniff
     from meshwood.maps import Triangulation
@@ -232,9 +209,15 @@ def _maps_in(name: str) -> Iterator["Triangulation"]:
             file = BytesIO(opened.read())
         file.name = name
     data = file.getvalue()
-    if data.startswith(b"\x89MWD") or PurePath(name).suffix.lower() == ".mwd":
-        yield from import_module("meshwood").decompress_maps(data)
+    if data.startswith(MAGIC) or PurePath(name).suffix.lower() == ".mwd":
+        yield from decompress_maps(data)
     elif sniff(data, name):
         yield from read_maps(file)
     else:
-        yield Triangulation.from_faces(read(file).faces)
+        mesh = read(file)
+        if mesh.face_size != 3:
+            raise MeshwoodError(f"{name}: only a closed surface of triangles can be drawn")
+        try:
+            yield Triangulation.from_faces(mesh.corners.reshape(-1, 3))
+        except MeshwoodError as error:
+            raise MeshwoodError(f"{name}: {error}") from None

@@ -130,9 +130,14 @@ def tour(canvas: Canvas, run: Execution) -> None:
     angle = canvas.tail[h] + inset
     follows = np.isin(run.cases, (1, 4))[:, None]
     onward = follows * vector[h] + np.roll(inset, -1, axis=0) - inset
-    # Round each angle off, from the middle of the step before it to that of the step after it.
+    # Each angle gets a rounded piece that stays in its face: it ends beside the middle of an edge
+    # that is followed, or on an edge that is crossed.
+    normal = onward[:, ::-1] * [1, -1]
+    across = (vector[h] * normal).sum(axis=1, keepdims=True)
+    crossing = (inset * normal).sum(axis=1, keepdims=True) / np.where(across == 0, 1, across)
+    forth = np.where(follows, onward / 2, crossing.clip(0.12, 0.45) * vector[h] - inset)
+    back, forth = np.roll(forth - onward, 1, axis=0)[:, None], forth[:, None]
     t = np.linspace(0, 1, 9)[:, None]
-    back, forth = -np.roll(onward, 1, axis=0)[:, None] / 2, onward[:, None] / 2
     tightness = np.where(outer, 6, 3)[:, None, None]
     curves = angle[:, None] + (1 - t) ** tightness * back + t**tightness * forth
     style = {"linewidth": 0.7 * canvas.pen, "capstyle": "round", "zorder": 4}

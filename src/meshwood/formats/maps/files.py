@@ -80,8 +80,6 @@ def write_maps(
 
 
 def _maps(stream: Stream, format: str | None, skip_invalid: bool) -> Iterator[Triangulation]:
-    if not stream.has(1):
-        return
     for place, build in _module(format or _choose_format(stream)).records(stream):
         try:
             tri = build()
@@ -94,8 +92,10 @@ def _maps(stream: Stream, format: str | None, skip_invalid: bool) -> Iterator[Tr
 
 
 def _choose_format(stream: Stream) -> str:
+    if not stream.has(1) and not by_ending(stream.name):
+        raise MeshwoodError(f"{stream.name}: the file is empty")
     while not (format := by_content(bytes(stream.buffer[:HEAD]), stream.name)):
-        if len(stream.buffer) >= HEAD or not stream.has(2 * len(stream.buffer)):
+        if len(stream.buffer) >= HEAD or not stream.has(2 * len(stream.buffer) or 1):
             format = by_content(bytes(stream.buffer[:HEAD]), stream.name)
             break
     format = format or by_ending(stream.name)
