@@ -8,8 +8,43 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t,
 
 from meshwood.codec._range cimport Coder, code_bit
 
+# Sum eight rows of 16, drop what is negative, and multiply by the row `output`. Compilers do not
+# vectorise this reliably, and it is most of the model's time.
+cdef extern from * nogil:
+    """
+    #if defined(__SSE2__) || defined(_M_X64)
+    #include <emmintrin.h>
+    static CYTHON_INLINE int mw_evaluate(const int16_t* table, const size_t* row, size_t output) {
+        const __m128i* halves = (const __m128i*)table;
+        __m128i zero = _mm_setzero_si128(), sum = zero;
+        for (int half = 0; half < 2; half++) {
+            __m128i hidden = zero;
+            for (int i = 0; i < 8; i++)
+                hidden = _mm_add_epi16(hidden, _mm_loadu_si128(halves + 2 * row[i] + half));
+            hidden = _mm_max_epi16(hidden, zero);
+            hidden = _mm_madd_epi16(hidden, _mm_loadu_si128(halves + 2 * output + half));
+            sum = _mm_add_epi32(sum, hidden);
+        }
+        sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4E));
+        return _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xB1)));
+    }
+    #else
+    static CYTHON_INLINE int mw_evaluate(const int16_t* table, const size_t* row, size_t output) {
+        int sum = 0;
+        for (int j = 0; j < 16; j++) {
+            int16_t hidden = 0;
+            for (int i = 0; i < 8; i++)
+                hidden += table[16 * row[i] + j];
+            sum += (hidden > 0 ? hidden : 0) * table[16 * output + j];
+        }
+        return sum;
+    }
+    #endif
+    """
+    int evaluate "mw_evaluate"(const int16_t* table, const size_t* row, size_t output) noexcept
+
+
 cdef enum:
-    HIDDEN = 16
     FEATURES = 8
     ROWS = 2048
     MAX_LOGIT = 704  # 64 to the nat
@@ -81,28 +116,17 @@ cdef inline int code_predicted(
 
     `scene` holds 16 bits for each of w, v and u, and then the irregularity of the mesh.
     """
-    cdef int row[FEATURES]
-    cdef int16_t hidden[HIDDEN]
-    cdef const int16_t* weights
-    cdef int i, j, prior = 0
+    cdef size_t row[FEATURES]
+    cdef int i
     for i in range(3):
         row[i] = 256 * i + (scene >> 16 * i & 255)
         row[3 + i] = 768 + 128 * i + (scene >> 16 * i + 8 & 127)
     row[6] = 1152 + (scene >> 48)
     row[7] = 1280 + 256 * (question - 3 * (question > 2)) + (history & 255)
-    for j in range(HIDDEN):
-        hidden[j] = 0
-    for i in range(FEATURES):
-        weights = m.network + HIDDEN * row[i]
-        for j in range(HIDDEN):
-            hidden[j] += weights[j]
-    weights = m.network + HIDDEN * (ROWS + question)
-    for j in range(HIDDEN):
-        prior += (hidden[j] if hidden[j] > 0 else <int16_t>0) * weights[j]
     bit = code_learnt(
         coder,
         m,
-        prior >> 8,
+        evaluate(m.network, row, ROWS + question) >> 8,
         scene & 0x002067C70707ULL | question << 3,
         scene & 0x0007603F001FULL | question << 5,
         scene & 0x00070007ULL | question << 3 | <uint64_t>history << 24,
