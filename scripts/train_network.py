@@ -1,7 +1,8 @@
 """Train the network that predicts the word: python scripts/train_network.py MESH... -o FILE
 
-It learns from the given meshes and from generated grids. The network in the package is part of
-format 1 and must never change: a new one needs a new method.
+It learns from the given meshes and from generated ones. The network in the package learnt from
+the meshes in trained_on.txt. It is part of format 1 and must never change: a new one needs a new
+method.
 """
 
 import argparse

@@ -162,7 +162,17 @@ def shuffled(faces, seed=0):
 
 def bumpy_torus(n, seed=0, jitter=0.2):
     """A Mesh like a scan: an uneven surface with float32 positions."""
-    points, faces = delaunay_torus(n, seed, jitter)
+    return on_bumpy_torus(*delaunay_torus(n, seed, jitter))
+
+
+def bumpy_grid(rows, columns, turned=0):
+    """A Mesh of the same surface on a grid, with a share of the diagonals `turned`."""
+    points = np.mgrid[:rows, :columns].reshape(2, -1).T / (rows, columns)
+    chosen = np.random.default_rng(0).random(rows * columns) < turned
+    return on_bumpy_torus(points, split(quad_grid(rows, columns), chosen))
+
+
+def on_bumpy_torus(points, faces):
     u, v = 2 * np.pi * points.T
     tube = 1 + 0.15 * np.sin(7 * u) * np.cos(5 * v) + 0.02 * np.sin(41 * u + 23 * v)
     ring = 2 + tube * np.cos(v)
