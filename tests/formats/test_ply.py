@@ -213,6 +213,7 @@ def test_binary_data_written_in_text_mode():
         (b"property float y", b"propetry float y", "line 5: expected"),
         (b"property float y", b"roperty float y", "line 5: expected"),
         (b"float y", b"float \0", "line 5: a zero byte"),
+        (b"face 4", b"vertex 4", "line 7: the element 'vertex' is declared twice"),
         (b"vertex 4", b"vertex -4", "line 3: expected"),
         (b"ascii", b"binary", "line 2: the format"),
         (b"float y", b"uchar y", "line 10: expected a whole number"),

@@ -27,6 +27,8 @@ from meshwood.formats.source import Source
 from meshwood.formats.text import wide_encoding
 from meshwood.mesh import Mesh, Polygons
 
+_VERTEX_NAMES = ("vertex", "vertices", "point", "points")
+_FACE_NAMES = ("face", "faces", "polygon", "polygons", "triangle", "triangles")
 _INDEX_NAMES = ("vertex_indices", "vertex_index", "vertex_indexes", "vertices", "indices")
 _SMALL_ELEMENT = 10_000
 _MOST_PADDING = 16
@@ -44,8 +46,8 @@ def read(source: Source) -> Mesh:
     source.is_text = True
     header = read_header(source)
     elements = header.elements
-    vertex = _find(elements, ("vertex", "vertices", "point", "points"))
-    face = _find(elements, ("face", "faces", "polygon", "polygons", "triangle", "triangles"))
+    vertex = _find(elements, _VERTEX_NAMES)
+    face = _find(elements, _FACE_NAMES)
     strips = _find(elements, ("tristrips",)) if face is None or not elements[face].count else None
     face = face if strips is None else strips
     vertex_count = 0 if vertex is None else elements[vertex].count
@@ -144,7 +146,7 @@ def _keep_small_elements(
         standalone = element.name.lower() in ("camera", "material")
         if (
             len(plain) == len(columns)
-            and element.name not in kept
+            and element.name.lower() not in (*_VERTEX_NAMES, *_FACE_NAMES, "tristrips")
             and element.count * len(plain) <= _SMALL_ELEMENT
             and all(np.isfinite(v).all() for v in plain.values())
             and (standalone or all(v.dtype.kind == "f" for v in plain.values()))

@@ -64,6 +64,7 @@ class Header:
 def read_header(source: Source) -> Header:
     header, began = Header(), False
     names: set[str] = set()
+    element_names: set[bytes] = set()
     for line in _LINE.finditer(source.data):
         words = [w for w in _BLANKS.split(line[1]) if w]
         words = words[: next((i for i, w in enumerate(words) if w[:1] in b"#{"), len(words))]
@@ -84,6 +85,9 @@ def read_header(source: Source) -> Header:
             header.format = _format(source, words, at)
         elif keyword == b"element":
             header.elements.append(_element(source, words, at))
+            if words[1].lower() in element_names:
+                raise source.error(f"the element {quoted(words[1])} is declared twice", at)
+            element_names.add(words[1].lower())
             names = set()
         elif keyword == b"property" and header.elements:
             found = _property(source, words, at)
