@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from shapes import uv_sphere
 from small_maps import K7_FACES, TETRAHEDRON, double_torus, grid, k7, nested, tori, tori_up_to
 
 from meshwood.bijection import algorithm_ps, random_triangulation
@@ -45,10 +46,11 @@ def strokes(figure):
         k7(),
         grid(3, 20, 1),
         random_triangulation(100, seed=0),
-        nested(K7_FACES, 50, True),
         random_triangulation(3, genus=0),
         random_triangulation(100, genus=0, seed=0),
         nested(TETRAHEDRON, 50, True),
+        nested(K7_FACES, 80, False),
+        Triangulation.from_faces(uv_sphere(30, 4)),
     ],
     ids=repr,
 )

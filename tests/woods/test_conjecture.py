@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from small_maps import TETRAHEDRON, ByDefinition, bounds_a_disk, double_torus, dual_cycles, k7, tori
 
-from meshwood.errors import MeshwoodError
+from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats.maps import read_maps
 from meshwood.maps import Triangulation
 from meshwood.woods import (
@@ -116,3 +116,11 @@ def test_the_conjecture_holds_in_genus_2_with_10_vertices(shared, step):
         witness = conjecture_witness(tri)
         assert set(np.bincount(tri.origin, witness.along)) <= {3, 6, 9}
         assert next(bad_directed_cycles(witness), None) is None
+
+
+def test_the_conjecture_holds_on_a_library_of_surfaces_up_to_genus_20(shared):
+    pytest.importorskip("pysat")
+    with pytest.warns(MeshwoodWarning, match="non-orientable"):
+        surfaces = list(read_maps(shared / "surfaces" / "simpcomp.lex", skip_invalid=True))
+    verdicts = [conjecture_violation(conjecture_witness(t)) for t in surfaces if t.genus >= 2]
+    assert verdicts == [None] * 40

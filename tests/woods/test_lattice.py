@@ -285,6 +285,10 @@ def test_large_lattices_stream_but_are_not_listed():
     assert len(set(islice(lattice, 50))) == 50
     with pytest.raises(MeshwoodError, match=r"at least [\d,]+ elements, above the limit of 100"):
         lattice.hasse_diagram(100)
+    with pytest.raises(MeshwoodError, match="at least"):
+        list(lattice)
+    with pytest.raises(MeshwoodError, match="at least 660 elements"):
+        Lattice(k7()).hasse_diagram(659)
     assert len(Lattice(k7()).hasse_diagram(660).elements) == 660
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import combinations, product
+from math import log10
 
 import numpy as np
 
 from meshwood.arrays import Array, Indices
 from meshwood.bijection._contour import plant
 from meshwood.bijection.contours import STEM, skeleton
-from meshwood.bijection.counting import checked_size
+from meshwood.bijection.counting import checked_size, count
 from meshwood.bijection.listing import Stream, require_streamable
 from meshwood.bijection.unicellular import UnicellularMap
 
@@ -23,9 +24,12 @@ def unicellular_maps(
     """
     n = checked_size(n, 1)
     require_streamable(n, 1, False)
-    reason = f"there are too many unicellular maps with {n} vertices to list (over 10^{n - 2})"
     maps = _rooted(n, gamma0) if rooted else _unrooted(n, gamma0)
-    return Stream(maps, reason if n > 8 else None)
+    if n <= 8:
+        return Stream(maps, None)
+    # Half of the rooted tori or more have their root edge outside, and four share one map.
+    digits = int(log10(count(n) // 8))
+    return Stream(maps, f"there are over 10^{digits} such maps with {n} vertices, too many to list")
 
 
 def _unrooted(n: int, gamma0: bool) -> Iterator[UnicellularMap]:

@@ -52,7 +52,7 @@ def too_many(n: int, genus: int, simple: bool) -> str | None:
     """Why these triangulations cannot be held in a list, if they cannot."""
     if n <= _LISTABLE[genus, simple]:
         return None
-    if n <= 25:
+    if n <= 60:
         rooted = count(n, genus=genus)
         amount = f"{rooted:,} rooted, about {rooted / (6 * n + 12 * genus - 12):.1e} unrooted"
     elif n <= 10_000:

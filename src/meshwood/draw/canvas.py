@@ -1,5 +1,6 @@
 """Strokes on a layout: on the torus they wrap round the square."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -45,13 +46,20 @@ class Canvas:
         tail = self.tail[half_edges]
         self.lines(np.stack([tail, tail + reach * self.layout.vector[half_edges]], 1), **style)
 
-    def arrows(self, half_edges: Array, shape: Array, at: float, size: float, **style: Any) -> None:
-        """A polygon on each edge. `shape` is drawn for an edge that runs along the x axis."""
+    def arrows(
+        self, half_edges: Array, shape: Array, at: Sequence[float], size: float, **style: Any
+    ) -> None:
+        """A polygon on each edge, drawn in `shape` for an edge that runs along the x axis.
+
+        It goes at the first of the fractions `at` where the border of the square does not cut it.
+        """
         vector = self.layout.vector[half_edges]
         length = np.maximum(np.hypot(*vector.T), 1e-300)[:, None]
         ahead = vector / length * np.minimum(size, 0.3 * length)
         aside = ahead[:, ::-1] * [-1, 1]
-        centre = self.tail[half_edges] + at * vector
+        places = self.tail[half_edges] + np.multiply.outer(at, vector)
+        is_clear = (abs(places - places.round()) > 0.8 * size).all(axis=2) | (not self.wraps)
+        centre = places[is_clear.argmax(axis=0), np.arange(len(half_edges))]
         points = centre[:, None] + shape[:, :1] * ahead[:, None] + shape[:, 1:] * aside[:, None]
         self.polygons(points, **style)
 

@@ -1,5 +1,6 @@
 """What a picture is made of: edges, woods, the root, the tour and the unicellular map."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,8 @@ _COLOURS: tuple[tuple[str, Any, Array, str | None], ...] = (
 _TOUR = "#b0189a"
 _FAINT = "0.72"
 # Where the head sits on an edge. Only three edges leave a vertex, so there is room near the tail.
-_ARROW = 0.45
-_MOST_ARROWS = 1_500
+_ARROW = (0.45, 0.35, 0.55, 0.27, 0.65)
+_MOST_ARROWS = 12_000
 _MOST_NUMBERED_ANGLES = 72
 
 
@@ -116,7 +117,7 @@ def unicellular(canvas: Canvas, run: Execution) -> None:
     canvas.edges(run.P, edgecolor=INK, linewidth=1.7 * canvas.pen, zorder=3)
     canvas.edges(run.Q, 0.36, edgecolor=INK, linewidth=0.8 * canvas.pen, zorder=3)
     _heads(canvas, run.P, _HEAD, _ARROW, INK, None, 1.2)
-    _heads(canvas, run.Q, _HOLLOW, 0.36, INK, "white", 0.8)
+    _heads(canvas, run.Q, _HOLLOW, [0.36], INK, "white", 0.8)
 
 
 def tour(canvas: Canvas, run: Execution) -> None:
@@ -163,7 +164,13 @@ def _arcs(
 
 
 def _heads(
-    canvas: Canvas, edges: Array, head: Array, at: float, colour: str, fill: str | None, size: float
+    canvas: Canvas,
+    edges: Array,
+    head: Array,
+    at: Sequence[float],
+    colour: str,
+    fill: str | None,
+    size: float,
 ) -> None:
     if canvas.tri.vertex_count <= _MOST_ARROWS:
         canvas.arrows(

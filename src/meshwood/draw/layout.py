@@ -62,10 +62,12 @@ def layout(tri: Triangulation, root: int) -> Layout:
         position[free] += (moves := _open_up(vector[sides], movable[sides]))
         vector += movable @ moves
     if tri.genus == 1:
-        position = (position - [_widest_gap(column) for column in position.T]) % 1
+        first = tri.twin[root] // 3 * 3
+        centre = position[tri.origin[first]] + (vector[first] - vector[first + 2]) / 3
+        position = (position - [_cut(position[:, i], centre[i]) for i in range(2)]) % 1
     if (_areas(vector)[inner] <= 0).any():
         warnings.warn(
-            "separating triangles nest too deeply to draw: some edges overlap",
+            "the surface has a part too deep or too thin to draw flat: some edges overlap",
             MeshwoodWarning,
             stacklevel=3,
         )
@@ -97,11 +99,12 @@ def _squarest_basis(vector: Array) -> Array:
     return basis if _areas(vector @ basis).sum() > 0 else basis[:, ::-1]
 
 
-def _widest_gap(values: Array) -> float:
-    """Where to cut the circle, to keep the border of the square away from the vertices."""
+def _cut(values: Array, centre: float) -> float:
+    """Where the border of the square goes: away from the vertices, and from the root face."""
     ordered = np.sort(values % 1)
-    gaps = np.diff(ordered, append=ordered[0] + 1).round(9)
-    return float(ordered[gaps.argmax()] + gaps.max() / 2)
+    gaps = np.diff(ordered, append=ordered[0] + 1)
+    cuts = ordered + gaps / 2
+    return float(cuts[(gaps * abs((cuts - centre + 0.5) % 1 - 0.5)).round(9).argmax()])
 
 
 def _open_up(vector: Array, movable: Any) -> Array:
@@ -117,10 +120,13 @@ def _open_up(vector: Array, movable: Any) -> Array:
     softness = 1.0
     rounds = _EFFORT // count
     is_sound = _areas(edges).min() > 0
-    for turn in range(min(200, 10 * rounds)):
+    for turn in range(min(1000, 10 * rounds)):
         if is_sound and turn >= rounds:
             break
-        step = _step(edges, movable, softness)
+        try:
+            step = _step(edges, movable, softness)
+        except RuntimeError:  # the system is singular to working precision
+            break
         change = movable @ step
         lengths = [0, *0.5 ** np.arange(-2, 12)]
         energies = [_energy(edges + length * change, softness) for length in lengths]
@@ -129,9 +135,10 @@ def _open_up(vector: Array, movable: Any) -> Array:
         least, gain = _areas(edges).min(), 1 - min(energies) / energies[0]
         if least > 0:
             best, is_sound = moves, True
-        if least > 2 * softness and gain < 1e-3:
+        if (least > 2 * softness or softness < 1e-4) and gain < 1e-3:
             break
-        if gain < 0.2:
+        # Hardening too soon would trap the faces that are still flat.
+        if gain < (0.2 if least > 0 else 0.003) and softness >= 1e-4:
             softness *= 0.5
     return best / scale
 

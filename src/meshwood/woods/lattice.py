@@ -21,6 +21,8 @@ from meshwood.woods.schnyder import SchnyderWood, outer_half_edges, root_of, tru
 
 Element = TypeVar("Element", bound=Orientation)
 
+_LISTABLE = 1_000_000
+
 
 class Flip(NamedTuple):
     """The directed boundary of a region. Reversing it goes `up` if it is counterclockwise."""
@@ -128,20 +130,22 @@ class Lattice(Generic[Element]):
         )
 
     def __iter__(self) -> Iterator[Element]:
-        """All the elements, rank by rank. There can be exponentially many."""
+        """All the elements, rank by rank. There can be exponentially many.
+
+        `list(...)` raises MeshwoodError at once if there are plainly over a million.
+        """
         return (self._element(along) for along, _, _, is_new in self._climb() if is_new)
+
+    def __length_hint__(self) -> int:
+        self._require_at_most(_LISTABLE, self._plain_size())
+        return 0
 
     def hasse_diagram(self, limit: int = 10_000) -> HasseDiagram[Element]:
         """Raises MeshwoodError if there are more than `limit` elements."""
         diagram: HasseDiagram[Element] = HasseDiagram([], [], [])
-        # Faces that can be flipped up together give a cube.
-        known = 1 << min(len(self._directed(self.minimum.along)), 64)
+        self._require_at_most(limit, self._plain_size())
         for along, below, number, is_new in self._climb():
-            if max(known, number + 1) > limit:
-                raise MeshwoodError(
-                    f"the lattice has at least {max(known, number + 1):,} elements, above the "
-                    f"limit of {limit:,}; loop over it instead, or raise the limit"
-                )
+            self._require_at_most(limit, number + 1)
             if is_new:
                 diagram.elements.append(self._element(along))
                 diagram.ranks.append(diagram.ranks[below] + 1 if number else 0)
@@ -155,6 +159,19 @@ class Lattice(Generic[Element]):
 
     def _repr_svg_(self) -> str | None:
         return notebook_picture(self)
+
+    def _plain_size(self) -> int:
+        """A lower bound: the regions that can be flipped one way at once give a cube."""
+        along = self._at(self.heights(self.maximum) // 2).along
+        return 1 << min(max(len(self._directed(along)), len(self._directed(1 - along))), 64)
+
+    @staticmethod
+    def _require_at_most(limit: int, size: int) -> None:
+        if size > limit:
+            raise MeshwoodError(
+                f"the lattice has at least {size:,} elements, above the limit of {limit:,}; "
+                "loop over it instead"
+            )
 
     def _climb(self) -> Iterator[tuple[Flags, int, int, bool]]:
         """Each flip up: where it leads, the numbers of its ends, and if the upper one is new."""
