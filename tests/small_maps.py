@@ -136,6 +136,7 @@ class ByDefinition:
         self.tri, self.twin = tri, tri.twin.tolist()
         sides = np.eye(tri.face_count, dtype=int).repeat(3, axis=1)
         self.facial = sides - sides[:, tri.twin]
+        self._first = np.flatnonzero(np.arange(len(self.twin)) < tri.twin)
         self.inverse = np.linalg.pinv(self.facial)
 
     def flow(self, half_edges):
@@ -153,16 +154,23 @@ class ByDefinition:
     @cached_property
     def orientations(self):
         """Every array `along`."""
-        first = np.flatnonzero(np.arange(len(self.twin)) < self.tri.twin)
-        bits = np.arange(1 << len(first))[:, None] >> np.arange(len(first)) & 1
-        along = np.empty((len(bits), len(self.twin)), np.int8)
-        along[:, first], along[:, self.tri.twin[first]] = bits, 1 - bits
-        return along
+        return self._along(np.arange(1 << len(self._first)))
 
     @cached_property
     def three_orientations(self):
-        tails = np.eye(self.tri.vertex_count, dtype=np.float32)[self.tri.origin]
-        return self.orientations[(self.orientations @ tails == 3).all(axis=1)].astype(int)
+        # For each way to direct the edges, the outdegrees as the digits of one number.
+        outdegrees = np.zeros(1, np.int64)
+        for h in self._first:
+            tails = 64 ** self.tri.origin[[self.twin[h], h]].astype(np.int64)
+            outdegrees = (tails[:, None] + outdegrees).reshape(-1)
+        all_three = sum(3 * 64**v for v in range(self.tri.vertex_count))
+        return self._along(np.flatnonzero(outdegrees == all_three))
+
+    def _along(self, numbers):
+        bits = numbers[:, None] >> np.arange(len(self._first)) & 1
+        along = np.empty((len(bits), len(self.twin)), int)
+        along[:, self._first], along[:, self.tri.twin[self._first]] = bits, 1 - bits
+        return along
 
     def between(self, first, last):
         """The half-edges strictly between two, counterclockwise."""

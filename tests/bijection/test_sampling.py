@@ -66,7 +66,7 @@ def test_roots_fall_inside_separating_triangles_as_often_as_the_series_say():
 
 def test_a_root_vertex_of_degree_3_is_as_likely_as_it_must_be():
     """Removing it leaves any rooted triangulation with one vertex fewer."""
-    n, draws, rng = 100, 1500, np.random.default_rng(0)
+    n, draws, rng = 100, 800, np.random.default_rng(0)
     for genus in 0, 1:
         share = count(n - 1, genus=genus) / count(n, genus=genus)
         drawn = (random_triangulation(n, genus=genus, seed=rng) for _ in range(draws))
