@@ -49,6 +49,7 @@ if __name__ == "__main__":
             build_dir=str(BUILD),
             include_path=["src"],
             nthreads=JOBS,
+            cache="CYTHON_CACHE_DIR" in os.environ,
             shared_utility_qualified_name=SHARED,
             compiler_directives={
                 "language_level": 3,

@@ -1,0 +1,26 @@
+"""A digest of all that a file decodes to, the same on every platform."""
+
+import hashlib
+import json
+
+import numpy as np
+
+import meshwood
+
+
+def digest(name, data):
+    """`name` ends in .code for a bare code, and starts with maps for a collection."""
+    if name.endswith(".code") or name.startswith("maps"):
+        maps = [meshwood.decode(data)] if name.endswith(".code") else meshwood.decompress_maps(data)
+        facts = [(tri.name, tri.origin.tolist(), tri.twin.tolist()) for tri in maps]
+    else:
+        mesh = meshwood.decompress(data)
+        tables = mesh.vertex_attributes, mesh.face_attributes, mesh.corner_attributes
+        facts = [mesh.vertex_count, mesh.faces.tolist(), mesh.metadata, mesh.format]
+        facts.append(None if mesh.vertices is None else exactly(mesh.vertices))
+        facts += [{key: exactly(values) for key, values in table.items()} for table in tables]
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
+
+
+def exactly(values):
+    return values.dtype.str, values.shape, np.ascontiguousarray(values).tobytes().hex()
