@@ -18,6 +18,15 @@ cdef struct Side:
     int mate
 
 
+# A part of a vertex between two edges of the map. `budget` counts the stems and special edges to
+# come, or is -1 once the sector has ended. It ends by going up `edge` into `parent`.
+cdef struct Sector:
+    Sector* parent
+    int node
+    int budget
+    int edge
+
+
 cdef inline void place_side(
     int* origin, int* twin, int* waiting, int h, Side side
 ) noexcept nogil:

@@ -9,42 +9,41 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t,
 from meshwood.codec._range cimport Coder, code_bit
 
 # Sum eight rows of 16, drop what is negative, and multiply by the row `output`. Compilers do not
-# vectorise this reliably, and it is most of the model's time.
+# vectorise this reliably, and it is much of the model's time. Rows are aligned to 16 bytes.
 cdef extern from * nogil:
     """
     #if defined(__SSE2__) || defined(_M_X64)
     #include <emmintrin.h>
-    static CYTHON_INLINE int mw_evaluate(const int16_t* table, const size_t* row, size_t output) {
-        const __m128i* halves = (const __m128i*)table;
-        __m128i zero = _mm_setzero_si128(), sum = zero;
-        for (int half = 0; half < 2; half++) {
-            __m128i hidden = zero;
-            for (int i = 0; i < 8; i++)
-                hidden = _mm_add_epi16(hidden, _mm_loadu_si128(halves + 2 * row[i] + half));
-            hidden = _mm_max_epi16(hidden, zero);
-            hidden = _mm_madd_epi16(hidden, _mm_loadu_si128(halves + 2 * output + half));
-            sum = _mm_add_epi32(sum, hidden);
+    static CYTHON_INLINE int mw_evaluate(const int16_t** row, const int16_t* output) {
+        __m128i zero = _mm_setzero_si128(), low = zero, high = zero;
+        for (int i = 0; i < 8; i++) {
+            low = _mm_add_epi16(low, ((const __m128i*)row[i])[0]);
+            high = _mm_add_epi16(high, ((const __m128i*)row[i])[1]);
         }
-        sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4E));
-        return _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xB1)));
+        low = _mm_madd_epi16(_mm_max_epi16(low, zero), ((const __m128i*)output)[0]);
+        high = _mm_madd_epi16(_mm_max_epi16(high, zero), ((const __m128i*)output)[1]);
+        low = _mm_add_epi32(low, high);
+        low = _mm_add_epi32(low, _mm_shuffle_epi32(low, 0x4E));
+        return _mm_cvtsi128_si32(_mm_add_epi32(low, _mm_shuffle_epi32(low, 0xB1)));
     }
     #else
-    static CYTHON_INLINE int mw_evaluate(const int16_t* table, const size_t* row, size_t output) {
+    static CYTHON_INLINE int mw_evaluate(const int16_t** row, const int16_t* output) {
         int sum = 0;
         for (int j = 0; j < 16; j++) {
             int16_t hidden = 0;
             for (int i = 0; i < 8; i++)
-                hidden += table[16 * row[i] + j];
-            sum += (hidden > 0 ? hidden : 0) * table[16 * output + j];
+                hidden += row[i][j];
+            sum += (hidden > 0 ? hidden : 0) * output[j];
         }
         return sum;
     }
     #endif
     """
-    int evaluate "mw_evaluate"(const int16_t* table, const size_t* row, size_t output) noexcept
+    int evaluate "mw_evaluate"(const int16_t** row, const int16_t* output) noexcept
 
 
 cdef enum:
+    HIDDEN = 16
     FEATURES = 8
     ROWS = 2048
     MAX_LOGIT = 704  # 64 to the nat
@@ -52,12 +51,11 @@ cdef enum:
 
 cdef struct Tables:
     uint16_t squash[2 * MAX_LOGIT + 1]
-    uint8_t next_run[512]
-    int32_t run_weight[256]
+    uint8_t next_run[2][256]
 
 
 cdef struct Learnt:
-    const Tables* tables
+    Tables tables
     const int16_t* network
     int32_t weight[1 << 14]
     uint16_t short_slot[1 << 13]
@@ -84,9 +82,9 @@ cdef inline int code_learnt(
     cdef uint16_t* long_slot = m.long_slot + (far >> 16)
     near &= 0xFF00
     far &= 0xFF00
-    cdef uint32_t short_run = short_slot[0] ^ near, long_run = long_slot[0] ^ far
-    short_run &= -<uint32_t>(short_run < 256)
-    long_run &= -<uint32_t>(long_run < 256)
+    cdef size_t short_run = short_slot[0] ^ near, long_run = long_slot[0] ^ far
+    short_run &= -<size_t>(short_run < 256)
+    long_run &= -<size_t>(long_run < 256)
 
     cdef int64_t logit = (<int64_t>prior * m.trust >> 8) + weight[0]
     logit = (logit + m.run_weight[0][short_run] + m.run_weight[1][long_run]) >> 10
@@ -99,8 +97,8 @@ cdef inline int code_learnt(
     m.run_weight[0][short_run] += 3 * step >> 7
     m.run_weight[1][long_run] += step >> 5
     m.trust += <int64_t>error * prior >> 15
-    short_slot[0] = near | m.tables.next_run[2 * short_run + bit]
-    long_slot[0] = far | m.tables.next_run[2 * long_run + bit]
+    short_slot[0] = near | m.tables.next_run[bit][short_run]
+    long_slot[0] = far | m.tables.next_run[bit][long_run]
     # The rarer the surprises, the more each one teaches.
     m.surprise += ((error >> 2) * (error >> 2) - m.surprise) >> 11
     m.decisions += 1
@@ -109,33 +107,45 @@ cdef inline int code_learnt(
     return bit
 
 
+cdef inline void find_rows(
+    const int16_t* network, size_t question, uint64_t scene, uint32_t history, const int16_t** row
+) noexcept nogil:
+    cdef size_t i
+    for i in range(3):
+        row[i] = network + HIDDEN * (256 * i + (scene >> 16 * i & 255))
+        row[3 + i] = network + HIDDEN * (768 + 128 * i + (scene >> 16 * i + 8 & 127))
+    row[6] = network + HIDDEN * (1152 + (scene >> 48))
+    row[7] = network + HIDDEN * (1280 + 256 * (question - 3 * (question > 2)) + (history & 255))
+
+
 cdef inline int code_predicted(
-    Coder* coder, Learnt* m, int question, uint64_t scene, uint32_t history, int bit
+    Coder* coder, Learnt* m, size_t question, uint64_t scene, uint32_t history, int bit
 ) noexcept nogil:
     """Code the answer to `question`: the sector's budget up to 2, plus 3 if it asks for a kind.
 
     `scene` holds 16 bits for each of w, v and u, and then the irregularity of the mesh.
     """
-    cdef size_t row[FEATURES]
-    cdef int i
-    for i in range(3):
-        row[i] = 256 * i + (scene >> 16 * i & 255)
-        row[3 + i] = 768 + 128 * i + (scene >> 16 * i + 8 & 127)
-    row[6] = 1152 + (scene >> 48)
-    row[7] = 1280 + 256 * (question - 3 * (question > 2)) + (history & 255)
-    bit = code_learnt(
+    cdef const int16_t* row[FEATURES]
+    find_rows(m.network, question, scene, history, row)
+    return code_learnt(
         coder,
         m,
-        evaluate(m.network, row, ROWS + question) >> 8,
+        evaluate(row, m.network + HIDDEN * (ROWS + question)) >> 8,
         scene & 0x002067C70707ULL | question << 3,
         scene & 0x0007603F001FULL | question << 5,
         scene & 0x00070007ULL | question << 3 | <uint64_t>history << 24,
         bit,
     )
-    if m.log != NULL:
-        for i in range(FEATURES):
-            m.log[i] = row[i]
-        m.log[FEATURES] = question
-        m.log[FEATURES + 1] = bit
-        m.log += FEATURES + 2
-    return bit
+
+
+cdef inline void log_decision(
+    Learnt* m, size_t question, uint64_t scene, uint32_t history, int bit
+) noexcept nogil:
+    cdef const int16_t* row[FEATURES]
+    cdef int i
+    find_rows(m.network, question, scene, history, row)
+    for i in range(FEATURES):
+        m.log[i] = (row[i] - m.network) // HIDDEN
+    m.log[FEATURES] = question
+    m.log[FEATURES + 1] = bit
+    m.log += FEATURES + 2

@@ -11,6 +11,7 @@ from cython.cimports.meshwood.codec._prediction import MAX_LOGIT, Learnt, Tables
 from meshwood.arrays import Array
 
 tables = cython.declare(Tables)
+first_weight = cython.declare(cython.int[256])
 
 
 @cython.cfunc
@@ -27,10 +28,10 @@ def _fill_tables() -> None:
         bit: cython.int = x & 1
         run: cython.int = x >> 1 & 31
         before: cython.int = x >> 6
-        tables.next_run[2 * x + bit] = x + 2 * (run < 31)
-        tables.next_run[2 * x + 1 - bit] = min(bit_length(run), 3) << 6 | 2 | 1 - bit
+        tables.next_run[bit][x] = x + 2 * (run < 31)
+        tables.next_run[1 - bit][x] = min(bit_length(run), 3) << 6 | 2 | 1 - bit
         weight: cython.int = 40000 + 1500 * run if before == 0 else 2000 * run
-        tables.run_weight[x] = (2 * bit - 1) * weight if run else 0
+        first_weight[x] = (2 * bit - 1) * weight if run else 0
 
 
 _fill_tables()
@@ -50,13 +51,15 @@ class Predictor:
         if network is not None:
             self.network = network
             self.learnt.network = cython.address(self.network[0])
+            if cython.cast(cython.size_t, self.learnt.network) % 16:
+                raise AssertionError("the network must be aligned to 16 bytes")
         if log is not None:
             self.log = log
             self.learnt.log = cython.address(self.log[0])
-        self.learnt.tables = cython.address(tables)
+        self.learnt.tables = tables
         x: cython.int
         for x in range(256):
-            self.learnt.run_weight[0][x] = self.learnt.run_weight[1][x] = tables.run_weight[x]
+            self.learnt.run_weight[0][x] = self.learnt.run_weight[1][x] = first_weight[x]
         self.learnt.trust = 59000
         self.learnt.surprise = 1 << 22
         self.learnt.gain = 2048

@@ -5,7 +5,9 @@
 # corner (2); its charge, the degrees less 6 of the neighbours that it saw finished (3); how many
 # those are (2); and its stems to come (2). All of these saturate.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from meshwood.bijection._closure cimport Side
 
 cdef enum:
     # Kinds of node: a vertex, the cap of a hole, the centre of a polygon, and for the model
@@ -18,12 +20,13 @@ cdef enum:
 
 cdef struct Node:
     int corners  # on the border, with one for each sector that is waiting
-    int look
+    unsigned int look
 
 
 cdef struct Irregularity:
     int slow
     int fast
+    uint64_t grade  # of both, placed for the scene
 
 
 cdef inline int kind_of(Node* node) noexcept nogil:
@@ -50,24 +53,40 @@ cdef inline void set_stems(Node* node, int stems) noexcept nogil:
     node.look = node.look & 0x1FFF | min(stems, 3) << 13
 
 
-cdef inline void add_charge(Node* node, int charge, int finished) noexcept nogil:
-    charge = min(max((node.look >> 8 & 7) + charge, 0), 6)
-    finished &= node.look >> 11 & 3 != 3
-    node.look = (node.look & ~0x700 | charge << 8) + (finished << 11)
+cdef inline void add_charge(Node* node, int charge) noexcept nogil:
+    cdef int total = <int>(node.look >> 8 & 7) + charge
+    total = 0 if total < 0 else 6 if total > 6 else total
+    node.look = (node.look & ~0x700u | total << 8) + ((node.look & 0x1800 != 0x1800) << 11)
+
+
+cdef inline void regrade(Irregularity* mesh) noexcept nogil:
+    cdef uint32_t slow = mesh.slow >> 11, fast = mesh.fast >> 12
+    mesh.grade = <uint64_t>(min(slow, 15u) << 3 | min(fast, 7u)) << 48
 
 
 cdef inline void see_face(Node* u, Node* v, Node* w, Irregularity* mesh) noexcept nogil:
     """A stem at w closed the face (u, v, w), which takes a corner of v off the border."""
     add_corners(v, -1)
     add_edge(u)
-    cdef int finished = v.corners == 0
-    cdef int charge = (min(v.look & 7, 6) - 3) * (finished & (kind_of(v) != CAP))
-    add_charge(u, charge, finished)
-    add_charge(w, charge, finished)
+    if v.corners:
+        return
+    cdef int charge = 0 if kind_of(v) == CAP else <int>min(v.look & 7u, 6u) - 3
+    add_charge(u, charge)
+    add_charge(w, charge)
     charge = abs(charge) << 14
-    mesh.slow += (charge - mesh.slow) >> 8 & -finished
-    mesh.fast += (charge - mesh.fast) >> 3 & -finished
+    mesh.slow += (charge - mesh.slow) >> 8
+    mesh.fast += (charge - mesh.fast) >> 3
+    regrade(mesh)
 
 
-cdef inline uint64_t grade(Irregularity* mesh) noexcept nogil:
-    return min(mesh.slow >> 11, 15) << 3 | min(mesh.fast >> 12, 7)
+cdef inline uint64_t look_at(Node* nodes, Side* side, uint8_t* triangles) noexcept nogil:
+    """The looks of three sides of the border, from the last. `triangles` is placed for the look."""
+    return (
+        nodes[side[2].origin].look | triangles[2]
+        | (nodes[side[1].origin].look | triangles[1]) << 16
+        | <uint64_t>(nodes[side[0].origin].look | triangles[0]) << 32
+    )
+
+
+cdef inline uint8_t one_more(uint8_t triangles) noexcept nogil:
+    return triangles + ((triangles != 192) << 6)

@@ -89,7 +89,11 @@ def new_predictor() -> Predictor:
 
 @cache
 def _network() -> Array:
-    return np.fromfile(NETWORK, "<i2").astype(np.int16).reshape(NETWORK_SHAPE).reshape(-1)
+    size = NETWORK_SHAPE[0] * NETWORK_SHAPE[1]
+    room = np.empty(size + 32, np.int16)
+    aligned = room[-room.ctypes.data % 64 // 2 :][:size]
+    aligned[:] = np.fromfile(NETWORK, "<i2")
+    return aligned
 
 
 def _code_column(stream: Stream, column: Array, bound: int) -> Array:
