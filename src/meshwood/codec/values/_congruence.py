@@ -11,9 +11,8 @@ from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdint import int64_t, uint64_t
 from cython.cimports.libc.string import memcmp
 from cython.cimports.meshwood._intrinsics import bit_length
-from cython.cimports.meshwood.codec.values._density import bits_of, rough_log
 from cython.cimports.meshwood.codec.values._hashing import scatter
-from cython.cimports.meshwood.codec.values._linear import LANES
+from cython.cimports.meshwood.codec.values._lanes import LANES, bits_of, rough_log
 from cython.cimports.meshwood.codec.values._motion import (
     EXACT,
     MOTION_SIZE,
@@ -173,11 +172,14 @@ def _settle(
         pair: cython.p_int = f.queue + 2 * (i * f.pairs // checked)
         row: cython.p_int = f.rows + LANES * cython.cast(cython.Py_ssize_t, pair[0])
         move_row(f.motion, f.rows + LANES * cython.cast(cython.Py_ssize_t, pair[1]), moved)
-        exact += fabs(moved[0] - row[0]) + fabs(moved[1] - row[1]) + fabs(moved[2] - row[2]) < 0.01
+        off: cython.double = fabs(moved[0] - row[0]) + fabs(moved[1] - row[1])
+        off += fabs(moved[2] - row[2])
+        exact += off < 0.01
+        saved -= 3 * rough_log(1 + off * 0.6)
         saved += _fresh_bits(f, max(pair[0], pair[1]))
     if stored[EXACT] < 0:
         stored[EXACT] = 16 * exact >= 15 * checked
-    saved -= checked * (1 if stored[EXACT] else 4.5)
+    saved -= checked * (1.5 if stored[EXACT] else 3.0)
     if saved * f.pairs > price * checked:
         return True
     for i in range(f.pairs):

@@ -2,10 +2,19 @@
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import fabs, floor, sqrt, sqrtf
-from cython.cimports.meshwood.codec.values._density import rough_log
+from cython.cimports.libc.math import fabs, fabsf, floor, sqrt, sqrtf
+from cython.cimports.libc.stdint import int64_t
+from cython.cimports.meshwood.codec.values._lanes import (
+    Lanes,
+    difference,
+    lane,
+    lanes_of,
+    multiply,
+    rough_log,
+    subtract,
+    total,
+)
 from cython.cimports.meshwood.codec.values._linear import (
-    LANES,
     POINTS,
     TERMS,
     Plane,
@@ -17,8 +26,12 @@ from cython.cimports.meshwood.codec.values._linear import (
     weigh,
 )
 from cython.cimports.meshwood.codec.values._snap import (
+    EXACTLY,
+    LOOSE,
     SNAP_TRIES,
-    TUNE,
+    SPOTS,
+    TIGHT,
+    WIDE,
     Spots,
     apart,
     list_spots,
@@ -28,29 +41,25 @@ from cython.cimports.meshwood.codec.values._stencil import KINDS, LEFT, LEFT_BAC
 
 from meshwood.arrays import Array
 
-# A system is the sums of products of TERMS terms and the target, which comes last.
-SIDE = cython.declare(cython.int, 16)
+ROUNDS = cython.declare(cython.int, 3)  # each on twice as many rows as the one before
 
-
-def set_tune(values: list[float]) -> None:
-    for i, v in enumerate(values):
-        TUNE[i] = v
+# A system is the lower half of a 16 by 16 matrix of sums of products: TERMS terms, then the error.
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _add_products(system: cython.p_float, x: cython.p_float, count: cython.int) -> cython.void:
-    """Add the products of `count` vectors of 16, in the blocks on and below the diagonal."""
+def _add_products(system: cython.p_double, x: cython.p_double, count: cython.int) -> cython.void:
+    """Add the products within each of one or three vectors of 16."""
     i: cython.int
     j: cython.int
     for i in range(16):
         if count == 3:
-            for j in range(16):
+            for j in range((i | 1) + 1):
                 system[16 * i + j] += x[i] * x[j] + x[16 + i] * x[16 + j] + x[32 + i] * x[32 + j]
-        else:
-            for j in range(16):
+        elif not POINTS <= i < 15:
+            for j in range((i | 1) + 1):
                 system[16 * i + j] += x[i] * x[j]
 
 
@@ -58,18 +67,18 @@ def _add_products(system: cython.p_float, x: cython.p_float, count: cython.int) 
 @cython.nogil
 @cython.exceptval(check=False)
 def _factor(system: cython.p_double, size: cython.int, factor: cython.p_double) -> cython.void:
-    """Cholesky's factor of the terms, with the target's projection in its last row."""
+    """Cholesky's factor of the terms, with the error's projection in its last row."""
     i: cython.int
     j: cython.int
     k: cython.int
     for j in range(size):
         for i in range(j, 16):
-            total: cython.double = system[16 * i + j]
+            rest: cython.double = system[16 * i + j]
             if i == j:
-                total += total * 1e-6 + TUNE[37]
+                rest += rest * 1e-11 + 0.0625
             for k in range(j):
-                total -= factor[16 * i + k] * factor[16 * j + k]
-            factor[16 * i + j] = sqrt(max(total, 0.01)) if i == j else total / factor[17 * j]
+                rest -= factor[16 * i + k] * factor[16 * j + k]
+            factor[16 * i + j] = sqrt(max(rest, 0.01)) if i == j else rest / factor[17 * j]
 
 
 @cython.cfunc
@@ -83,15 +92,75 @@ def _solve(
     j: cython.int
     k: cython.int
     for j in range(size - 1, -1, -1):
-        total: cython.double = factor[16 * 15 + j]
+        rest: cython.double = factor[16 * 15 + j]
         for k in range(j + 1, size):
-            total -= factor[16 * k + j] * out[k]
-        out[j] = max(-64.0, min(64.0, total / factor[17 * j]))
+            rest -= factor[16 * k + j] * out[k]
+        out[j] = rest / factor[17 * j]
+        out[j] = out[j] if fabs(out[j]) < 16 else 0
         if step:
             out[j] = floor(out[j] / step + 0.5) * step
-        total -= out[j] * factor[17 * j]
-        loss += total * total
+        rest -= out[j] * factor[17 * j]
+        loss += rest * rest
     return loss
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _round_changes(
+    factor: cython.p_double,
+    size: cython.int,
+    bits_per_loss: cython.double,
+    doubt: cython.double,
+    change: cython.pointer[int64_t],
+) -> cython.int:
+    """The precision at which changes save the most bits, or 0 if they save at most `doubt`."""
+    solution = cython.declare(cython.double[16])
+    best: cython.double = -doubt
+    chosen: cython.int = 0
+    i: cython.int
+    precision: cython.int
+    for i in range(size):
+        best += factor[16 * 15 + i] * factor[16 * 15 + i] * bits_per_loss
+    for precision in range(3, 16):
+        price: cython.double = 6
+        loss: cython.double = _solve(factor, size, 1.0 / (1 << precision), solution)
+        for i in range(size):
+            price += 1.5 + 1.5 * rough_log(1 + fabs(solution[i]) * (1 << precision))
+        if price > best:
+            break
+        if price + loss * bits_per_loss < best:
+            best, chosen = price + loss * bits_per_loss, precision
+            for i in range(size):
+                change[i] = cython.cast(int64_t, solution[i] * (1 << precision))
+    return chosen
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _survey_spots(
+    terms: cython.pointer[Terms], up: cython.int, guess: Lanes, truth: Lanes, found: cython.p_double
+) -> cython.void:
+    """Add to `found`: the bits that snapping loosely saves, and whether it snaps in each way."""
+    spots = cython.declare(Spots)
+    spot = cython.declare(Lanes)
+    i: cython.int
+    _: cython.int
+    list_spots(terms, WIDE, up, guess, cython.address(spots))
+    for _ in range(SNAP_TRIES):
+        if next_spot(cython.address(spots), cython.address(spot)) == 0:
+            break
+        off: cython.float = apart(cython.address(spots), spot, truth)
+        if off < spots.near:
+            found[0] += rough_log((apart(cython.address(spots), guess, truth) + 1) / (off + 1))
+            found[LOOSE] += 1
+            break
+    spots.metric, off = lanes_of(1, 1, 1, 0), 1e30
+    for i in range(SPOTS):
+        off = min(off, apart(cython.address(spots), spots.spot[i], truth))
+    found[TIGHT] += off < 4
+    found[EXACTLY] += off == 0
 
 
 def fit_weights(
@@ -102,202 +171,117 @@ def fit_weights(
     centre: cython.int[::1],
     leans: cython.float[:, ::1],
     defaults: cython.float[:, ::1],
-    rounds: cython.int,
 ) -> tuple[Array, Array, Array]:
     """Fit by reweighted least squares; each row of `sample` stands for `worth` rows.
 
     Returns for each kind the precisions, along and across, and the changes to `defaults` in those
-    steps; and for the sample, the mean of: the logarithm of the error along and across, the bits
-    that snapping would save, and the share of columns that equal a neighbour's beyond chance.
+    steps; and these means over the rows: the bits that snapping loosely saves, whether a row
+    snaps exactly, tightly and loosely, and how many columns equal a neighbour's beyond chance.
     """
     precisions = np.zeros((KINDS, 2), np.int32)
     changes = np.zeros((KINDS, TERMS + POINTS), np.int64)
-    findings = np.zeros(4)
     precision: cython.int[:, ::1] = precisions
-    change: cython.longlong[:, ::1] = changes
-    finding: cython.double[::1] = findings
-    weights: cython.float[:, ::1] = np.array(defaults)
-    partial: cython.float[:, ::1] = np.zeros((2 * KINDS, 256), np.float32)
+    change: int64_t[:, ::1] = changes
+    weights: cython.float[:, :, ::1] = np.repeat(np.asarray(defaults)[:, :, None], 4, axis=2)
     systems: cython.double[:, ::1] = np.zeros((2 * KINDS, 256))
     counts: cython.int[::1] = np.zeros(2 * KINDS, np.int32)
     geometry: cython.bint = leans.shape[0] == 0
     terms = cython.declare(Terms)
     plane = cython.declare(Plane)
-    spots = cython.declare(Spots)
-    guess = cython.declare(cython.float[LANES])
-    smooth = cython.declare(cython.float[LANES])
-    truth = cython.declare(cython.float[LANES])
-    x = cython.declare(cython.float[48])
+    x = cython.declare(cython.double[48])
     factor = cython.declare(cython.double[256])
     solution = cython.declare(cython.double[16])
-    typical = cython.declare(cython.float[2])
+    usual = cython.declare(cython.float[2])
+    findings = np.zeros(5)
+    found: cython.double[::1] = findings
     turn: cython.int
-    _: cython.int
     s: cython.int
     i: cython.int
     j: cython.int
     c: cython.int
     which: cython.int
-    size: cython.int
-    first: cython.int
     with cython.nogil:
-        typical[0] = typical[1] = 1
-        for turn in range(rounds):
-            last: cython.bint = turn == rounds - 1
-            for s in range(sample.shape[0] >> (1 - last)):
-                v: cython.int = sample[s << (1 - last)]
+        usual[0] = usual[1] = 1
+        for turn in range(ROUNDS):
+            thinning: cython.int = ROUNDS - 1 - turn
+            for s in range(sample.shape[0] >> thinning):
+                v: cython.int = sample[(s << thinning) + (s & (1 << thinning) - 1)]
                 stencil: cython.p_int = cython.address(stencils[v, 0])
                 kind: cython.int = stencil[SHAPE] & 15
                 left: cython.p_int = cython.address(rows[stencil[LEFT], 0])
+                weight = cython.cast(cython.pointer(Lanes), cython.address(weights[kind, 0, 0]))
                 read_terms(cython.address(rows[0, 0]), stencil, cython.address(terms))
                 if not geometry:
-                    i = min(v, leans.shape[0] - 1)
-                    attribute_terms(
-                        left,
-                        cython.address(centre[0]),
-                        cython.address(leans[i, 0]),
-                        cython.address(terms),
-                    )
-                weigh(cython.address(terms), cython.address(weights[kind, 0]), TERMS, guess)
-                square: cython.float = 0
-                for c in range(3):
-                    truth[c] = rows[v, c] - left[c]
-                    square += (truth[c] - guess[c]) * (truth[c] - guess[c])
-                error: cython.float = sqrtf(square) + 0.5
-                typical[0] += (min(error, 3 * typical[0]) - typical[0]) * TUNE[38]
-                scale: cython.float = 1 / (error + TUNE[39] * typical[0])
+                    lean: cython.p_float = cython.address(leans[min(v, leans.shape[0] - 1), 0])
+                    attribute_terms(left, cython.address(centre[0]), lean, cython.address(terms))
+                guess: Lanes = weigh(cython.address(terms), weight, TERMS)
+                truth: Lanes = difference(cython.address(rows[v, 0]), left)
+                miss: Lanes = subtract(truth, guess)
+                error: cython.float = sqrtf(total(multiply(miss, miss))) + 0.5
+                usual[0] += (min(error, 3 * usual[0]) - usual[0]) * 0.03
+                damping: cython.double = 1 / (error + 3 * usual[0])
                 for c in range(3):
                     for i in range(TERMS):
-                        x[16 * c + i] = terms.term[i][c] * scale
-                    x[16 * c + 15] = (truth[c] - guess[c]) * scale
-                _add_products(cython.address(partial[2 * kind, 0]), x, 3)
+                        x[16 * c + i] = lane(terms.term[i], c) * damping
+                    x[16 * c + 15] = lane(miss, c) * damping
+                _add_products(cython.address(systems[2 * kind, 0]), x, 3)
                 counts[2 * kind] += 1
-                rise: cython.float = error
+                surveyed: cython.bint = thinning == 0 and s % 5 == 0
                 if (
                     geometry
                     and kind > WEAK
-                    and find_plane(cython.address(terms), guess, cython.address(plane))
+                    and find_plane(cython.address(terms), guess, 0, cython.address(plane))
                 ):
-                    weigh(
-                        cython.address(terms), cython.address(weights[kind, TERMS]), POINTS, smooth
-                    )
-                    x[15] = height(cython.address(plane), truth) - height(
-                        cython.address(plane), smooth
-                    )
-                    rise = fabs(x[15]) + 0.5
-                    typical[1] += (min(rise, 3 * typical[1]) - typical[1]) * TUNE[38]
-                    scale = 1 / (rise + TUNE[40] * typical[1])
-                    x[15] *= scale
+                    miss = subtract(truth, weigh(cython.address(terms), weight + TERMS, POINTS))
+                    x[15] = height(cython.address(plane), miss)
+                    error = fabsf(x[15]) + 0.5
+                    usual[1] += (min(error, 3 * usual[1]) - usual[1]) * 0.03
+                    damping = 1 / (error + 3 * usual[1])
+                    x[15] *= damping
                     for i in range(POINTS):
-                        x[i] = height(cython.address(plane), terms.term[i]) * scale
-                    _add_products(cython.address(partial[2 * kind + 1, 0]), x, 1)
+                        x[i] = height(cython.address(plane), terms.term[i]) * damping
+                    _add_products(cython.address(systems[2 * kind + 1, 0]), x, 1)
                     counts[2 * kind + 1] += 1
-                    if last and s % 4 == 0:
-                        list_spots(
-                            cython.address(terms),
-                            cython.address(plane),
-                            guess,
-                            cython.address(spots),
+                    if surveyed:
+                        _survey_spots(
+                            cython.address(terms), plane.up, guess, truth, cython.address(found[0])
                         )
-                        for _ in range(SNAP_TRIES):
-                            if not next_spot(cython.address(spots), cython.address(plane), smooth):
-                                break
-                            if apart(cython.address(plane), smooth, truth) < spots.near:
-                                finding[2] += 4 * (
-                                    rough_log(apart(cython.address(plane), guess, truth) + 1)
-                                    - rough_log(apart(cython.address(plane), smooth, truth) + 1)
-                                )
-                                break
-                if last:
-                    finding[0] += rough_log(error)
-                    finding[1] += rough_log(rise)
-                    for c in range(3):
-                        equal: cython.int = 0
-                        nearly: cython.int = 0
-                        for i in range(LEFT_BACK + 2):
-                            j = rows[stencil[i], c] - rows[v, c]
-                            equal |= j == 0
-                            nearly |= j == 1
-                        finding[3] += equal - nearly
+                for c in range(3 if surveyed else 0):
+                    equal: cython.int = 0
+                    nearly: cython.int = 0
+                    for i in range(LEFT_BACK + 2):
+                        equal |= rows[stencil[i], c] == rows[v, c]
+                        nearly |= rows[stencil[i], c] == rows[v, c] + 1
+                    found[4] += equal - nearly
             for which in range(2 * KINDS):
                 if counts[which] == 0:
                     continue
-                kind, size, first = which >> 1, POINTS if which & 1 else TERMS, TERMS * (which & 1)
-                for i in range(256):
-                    systems[which, i] = partial[which, i]
-                    partial[which, i] = 0
+                kind = which >> 1
+                size: cython.int = POINTS if which & 1 else TERMS
+                first: cython.int = TERMS * (which & 1)
                 _factor(cython.address(systems[which, 0]), size, factor)
-                if not last:
+                if thinning:
                     _solve(factor, size, 0, solution)
-                    for i in range(size):
-                        weights[kind, first + i] += solution[i]
+                    for i in range(size if counts[which] > 20 else 0):
+                        for c in range(3):
+                            weights[kind, first + i, c] += solution[i]
+                    for i in range(256):
+                        systems[which, i] = 0
                     counts[which] = 0
                     continue
-                # From here the target is measured from the defaults.
+                # From here the error is that of the defaults.
                 for j in range(size):
                     for i in range(j, size):
-                        factor[16 * 15 + j] += factor[16 * i + j] * (
-                            weights[kind, first + i] - defaults[kind, first + i]
+                        moved: cython.double = (
+                            weights[kind, first + i, 0] - defaults[kind, first + i]
                         )
-                bits_per_loss: cython.double = (
-                    worth
-                    * TUNE[41 + (which & 1)]
-                    * counts[which]
-                    / (systems[which, 255] + 0.1 * counts[which])
+                        factor[16 * 15 + j] += factor[16 * i + j] * moved
+                spread: cython.double = systems[which, 255] / counts[which] + 0.01
+                precision[kind, which & 1] = _round_changes(
+                    factor,
+                    size,
+                    worth * (0.4 if which & 1 else 1) / spread,
+                    size * worth * 0.48,
+                    cython.address(change[kind, first]),
                 )
-                best: cython.double = 0
-                for j in range(size):
-                    best += factor[16 * 15 + j] * factor[16 * 15 + j]
-                best = best * bits_per_loss - size * worth * TUNE[43]
-                for j in range(2, 16):
-                    step: cython.double = 1.0 / (1 << j)
-                    cost: cython.double = _solve(factor, size, step, solution) * bits_per_loss + 6
-                    for i in range(size):
-                        cost += 1.5 + 1.5 * rough_log(1 + fabs(solution[i]) * (1 << j))
-                    if cost < best:
-                        best, precision[kind, which & 1] = cost, j
-                        for i in range(size):
-                            change[kind, first + i] = cython.cast(
-                                cython.longlong, solution[i] * (1 << j)
-                            )
-                    elif cost > best + 40 and precision[kind, which & 1]:
-                        break
-    return precisions, changes, findings / max(sample.shape[0], 1)
-
-
-def find_levels(values: cython.int[::1], error: cython.float) -> Array:
-    """From sorted `values`, those worth listing when predictions miss by about `error`."""
-    size: cython.int = values.shape[0]
-    found = np.empty(size, np.int32)
-    levels: cython.int[::1] = found
-    repeats: cython.int[::1] = np.empty(size, np.int32)
-    count: cython.int = 0
-    start: cython.int = 0
-    covered: cython.int = 0
-    saved: cython.float = 0
-    i: cython.int
-    with cython.nogil:
-        while start < size:
-            end: cython.int = start + 1
-            while end < size and values[end] == values[start]:
-                end += 1
-            run: cython.int = end - start
-            if run > 1:
-                low: cython.int = max(start - 8 - 2 * run, 0)
-                high: cython.int = min(end + 7 + 2 * run, size - 1)
-                chance: cython.float = (high - low + 1 - run) / (values[high] - values[low] + 1.0)
-                if run > 1 + TUNE[44] * chance + TUNE[45] * sqrtf(chance):
-                    levels[count], repeats[count] = values[start], run
-                    count += 1
-            start = end
-        for i in range(count):
-            low, high = max(i - 1, 0), min(i + 1, count - 1)
-            gap: cython.float = (
-                (levels[high] - levels[low]) / max(high - low, 1.0) if count > 1 else 1e9
-            )
-            saved += repeats[i] * rough_log(min(gap, 2 * error)) - rough_log(gap) - 2
-            covered += repeats[i]
-        if covered:
-            saved -= covered * rough_log(size / cython.cast(cython.float, covered))
-            saved -= (size - covered) * rough_log(size / (size - covered + 0.01))
-    return found[: count if saved > 30 + size * 0.05 else 0]
+    return precisions, changes, findings / (sample.shape[0] // 5 + 1)

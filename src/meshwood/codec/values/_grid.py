@@ -114,3 +114,30 @@ def put_columns(
         for i in range(table.shape[0]):
             for c in range(lows.shape[0]):
                 table[i, first + c] = lows[c] + factor * rows[i, c]
+
+
+def hilbert_keys(points: cython.double[:, ::1]) -> Array:
+    """How far along a Hilbert curve through the unit cube each point lies (Skilling, 2004)."""
+    result = np.empty(points.shape[0], np.uint64)
+    keys: uint64_t[::1] = result
+    cell = cython.declare(cython.uint[3])
+    i: cython.Py_ssize_t
+    c: cython.int
+    bit: cython.int
+    with cython.nogil:
+        for i in range(points.shape[0]):
+            for c in range(3):
+                cell[c] = (
+                    cython.cast(cython.uint, points[i, c] * 2097151) if 0 < points[i, c] <= 1 else 0
+                )
+            key: uint64_t = 0
+            for bit in range(20, -1, -1):
+                for c in range(3):
+                    lower: cython.uint = (1 << bit) - 1
+                    is_set: cython.uint = cell[c] >> bit & 1
+                    swapped: cython.uint = (cell[0] ^ cell[c]) & lower & is_set - 1
+                    cell[c] ^= swapped
+                    cell[0] ^= swapped | lower & -is_set
+                    key = key << 1 | (key ^ is_set) & 1
+            keys[i] = key
+    return result

@@ -1,63 +1,86 @@
-# Meshes on a grid whose diagonals vary: a vertex continues one of the edges behind it.
+# Meshes on a lattice whose diagonals vary, or that folds: a vertex continues an edge behind it.
 
-from meshwood.codec.values._linear cimport LANES, Plane, Terms
+from meshwood.codec.values._lanes cimport (
+    Lanes,
+    add,
+    bits_of,
+    lane,
+    lanes_of,
+    multiply,
+    scale,
+    subtract,
+    total,
+)
+from meshwood.codec.values._linear cimport Terms
 from meshwood.codec.values._stencil cimport LEFT_BACK, LEFT_NEXT, RIGHT, RIGHT_BACK, RIGHT_NEXT
 
 cdef enum:
+    # How near to a spot a row lies: on it, within rounding, or near it when seen across the plane.
+    NO_SNAP
+    EXACTLY
+    TIGHT
+    LOOSE
+    WIDE
+
+cdef enum:
     SPOTS = 6
-    SNAP_TRIES = 3
+    SNAP_TRIES = 4
+    OFFERED = 0x7FFFFFFF
 
 
 cdef struct Spots:
-    float spot[SPOTS][LANES]
-    float distance[SPOTS]  # squared, from the linear guess; FAR once the spot has been offered
+    Lanes spot[SPOTS]
+    Lanes metric  # 1 for the columns that count in a distance, else 0
+    float place[3][SPOTS]  # less the guess, times the metric
+    int key[SPOTS]  # orders them by their distance from the guess
     float near  # the squared distance within which two points count as one
 
 
-cdef inline float apart(const Plane* plane, const float* a, const float* b) noexcept nogil:
-    cdef float u = a[plane.first] - b[plane.first], v = a[plane.second] - b[plane.second]
-    return u * u + v * v
+cdef inline float apart(const Spots* s, Lanes a, Lanes b) noexcept nogil:
+    cdef Lanes gap = multiply(subtract(a, b), s.metric)
+    return total(multiply(gap, gap))
 
 
-cdef inline void list_spots(const Terms* t, const Plane* plane, const float* guess, Spots* s) noexcept nogil:
+cdef inline void list_spots(const Terms* t, int snap, int up, Lanes guess, Spots* s) noexcept nogil:
+    """`up` is the column that does not count, or 3."""
+    cdef Lanes side = t.term[RIGHT - 1], left = t.term[LEFT_BACK - 1]
+    cdef Lanes right = subtract(side, t.term[RIGHT_BACK - 1]), gap
     cdef int i, c
-    cdef float side, left, right
-    for c in range(LANES):
-        side, left, right = t.term[RIGHT - 1][c], t.term[LEFT_BACK - 1][c], t.term[RIGHT_BACK - 1][c]
-        s.spot[0][c] = t.term[LEFT_NEXT - 1][c] - left
-        s.spot[1][c] = t.term[RIGHT_NEXT - 1][c] + side - right
-        s.spot[2][c] = -left
-        s.spot[3][c] = side + side - right
-        s.spot[4][c] = t.term[LEFT_NEXT - 1][c] + t.term[LEFT_NEXT - 1][c] - left
-        s.spot[5][c] = t.term[RIGHT_NEXT - 1][c] + t.term[RIGHT_NEXT - 1][c] - right
+    s.spot[0] = subtract(t.term[LEFT_NEXT - 1], left)
+    s.spot[1] = add(t.term[RIGHT_NEXT - 1], right)
+    s.spot[2] = scale(left, -1)
+    s.spot[3] = add(side, right)
+    s.spot[4] = add(s.spot[0], t.term[LEFT_NEXT - 1])
+    s.spot[5] = subtract(scale(t.term[RIGHT_NEXT - 1], 2), t.term[RIGHT_BACK - 1])
+    s.metric = lanes_of(up != 0, up != 1, up != 2, 0)
     for i in range(SPOTS):
-        s.distance[i] = apart(plane, s.spot[i], guess)
-    s.near = t.reach * <float>TUNE[20]
+        gap = multiply(subtract(s.spot[i], guess), s.metric)
+        for c in range(3):
+            s.place[c][i] = lane(gap, c)
+        s.key[i] = bits_of(total(multiply(gap, gap))) & ~7 | i
+    if snap < LOOSE:
+        s.near = 0.5 if snap == EXACTLY else 7.5
+    else:
+        s.near = t.reach / <float>(256 if snap == LOOSE else 64) + <float>1
 
 
-cdef inline int next_spot(Spots* s, const Plane* plane, float* out) noexcept nogil:
-    """Take the nearest spot and those that agree with it: their number, and their mean in `out`."""
-    cdef float far = 1e30, least = s.distance[0], agrees, count = 0
-    cdef int i, c, best = 0
+cdef inline int next_spot(Spots* s, Lanes* mean) noexcept nogil:
+    """Take the nearest spot and those that agree with it. Returns their number."""
+    cdef int i, agrees, count = 0, best = s.key[0]
+    cdef float x, y, z
+    cdef Lanes sum = lanes_of(0, 0, 0, 0)
     for i in range(1, SPOTS):
-        best += (i - best) * (s.distance[i] < least)
-        least = min(least, s.distance[i])
-    if least >= far:
+        best = min(best, s.key[i])
+    if best == OFFERED:
         return 0
-    for c in range(LANES):
-        out[c] = 0
+    best &= 7
     for i in range(SPOTS):
-        agrees = (apart(plane, s.spot[i], s.spot[best]) < s.near) & (s.distance[i] < far)
-        s.distance[i] += agrees * far
+        x = s.place[0][i] - s.place[0][best]
+        y = s.place[1][i] - s.place[1][best]
+        z = s.place[2][i] - s.place[2][best]
+        agrees = (x * x + y * y + z * z < s.near) & (s.key[i] != OFFERED)
+        s.key[i] |= OFFERED & -agrees
         count += agrees
-        for c in range(LANES):
-            out[c] += agrees * s.spot[i][c]
-    for c in range(LANES):
-        out[c] /= count
-    return <int>count
-
-cdef extern from *:
-    """
-    static double TUNE[64] = {0.6, 0.1, 0.25, 0.15, 0.7, 0.15, 0.33, 0.4, 0.25, 128, 0.3, 0.15, 0.25, 0.02, 0.4, 0.4, 0.02, 0.4, 0.002, 0.01, 0.015, 2, 1, 0, 0.15, 0.15, 0.01, 4, 4, 1, 9, 4, 1, 6, 5, 0.1, 200, 1, 0.03, 1, 1, 1.5, 0.5, 0.3, 1.3, 2.5};
-    """
-    double TUNE[64]
+        sum = add(sum, scale(s.spot[i], agrees))
+    mean[0] = lanes_of(lane(sum, 0) / count, lane(sum, 1) / count, lane(sum, 2) / count, 0)
+    return count

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec._stream import Stream
 from meshwood.codec.connectivity import Connectivity
+from meshwood.codec.values._channel import Channel
 from meshwood.codec.values.domains import code_items, count_rows
 from meshwood.codec.values.layout import layout_of, unpack_layout
 from meshwood.codec.values.rounding import Precision, check_precision, round_table
@@ -14,7 +14,7 @@ from meshwood.codec.values.scalars import WHAT, corrupt
 from meshwood.codec.values.tables import (
     Method,
     Repeats,
-    code_rows,
+    code_source,
     exact_source,
     labels_of,
     likely_repeats,
@@ -108,10 +108,10 @@ def decode_values(
     # Every three columns have a header of more than a byte.
     if size == 0 or columns > 3 * (len(data) + 8):
         raise corrupt("their length does not fit their shape")
-    stream = Stream(data)
+    stream = Channel(data)
     with np.errstate(all="ignore"):
         items = code_items(stream, conn, domain, positions)
-        table = code_rows(stream, items, Method(method), real, columns)
+        table = code_source(stream, items, Method(method), real, columns)
     stream.check_end(WHAT)
     return layout.array(items.spread(table))
 
@@ -134,26 +134,25 @@ def _predict(
 ) -> tuple[Method, bytes, Array]:
     """The method, the shortest code among the likely ones, and the restored table."""
     labels = labels_of(table) if domain == "corner" else None
-    stream = Stream()
+    stream = Channel()
     items = code_items(stream, conn, domain, positions, labels)
     rows = table.take(items.taken, axis=0)
     rounded = round_table(rows, precision) if precision else None
     sources = [rounded_source(rounded)] if rounded else []
-    # A grid that is finer than the values changes nothing, and their own form may cost less.
-    if rounded is None or np.array_equal(rounded.restored, rows):
+    if rounded is None or rounded.idle:
         sources.append(exact_source(rounded.restored if rounded else rows))
     rows = sources[0].rows
-    row_labels = None if items.geometry else labels_of(rows)
+    row_labels = None if items.setting.geometry else labels_of(rows)
     choices = [Repeats.NONE] if row_labels is None else likely_repeats(items, row_labels)
     codes: list[tuple[Method, bytes]] = []
     for source in sources:
         for repeats in choices:
             if codes:
-                stream = Stream()
+                stream = Channel()
                 if labels is not None:
                     code_items(stream, conn, domain, None, labels)
             shape = rows.dtype, rows.shape[1]
-            code_rows(stream, items, source.method, *shape, source, repeats, row_labels)
+            code_source(stream, items, source.method, *shape, source, repeats, row_labels)
             codes.append((source.method, stream.finish()))
     method, data = min(codes, key=lambda code: len(code[1]))
     return method, data, items.spread(rows) if rounded else table

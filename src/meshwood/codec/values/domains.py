@@ -9,6 +9,7 @@ from meshwood.arrays import Array, Indices
 from meshwood.codec._stream import Stream
 from meshwood.codec.connectivity import Connectivity
 from meshwood.codec.values._geometry import find_leans, sum_normals
+from meshwood.codec.values.copies import NO_LINKS
 from meshwood.codec.values.plan import (
     Plan,
     face_of_corners,
@@ -17,7 +18,7 @@ from meshwood.codec.values.plan import (
     plan_wedges,
     surface_of,
 )
-from meshwood.codec.values.rows import NO_LEANS, NO_LINKS, PLAIN_LEANS, Setting
+from meshwood.codec.values.rows import NO_LEANS, PLAIN_LEANS, Setting
 from meshwood.codec.values.scalars import WHAT
 
 DOMAINS = ("positions", "vertex", "face", "corner")
@@ -31,10 +32,6 @@ class Items:
     taken: Indices
     row_of: Indices | None  # each row of the array, unless `taken` names them all
     normals: Callable[[int, bool], Array] | None
-
-    @property
-    def geometry(self) -> bool:
-        return len(self.setting.leans) == 0
 
     def spread(self, rows: Array) -> Array:
         """The array that has these rows."""

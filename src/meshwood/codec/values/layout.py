@@ -47,13 +47,27 @@ class Layout:
         first = KINDS.index(self.dtype.str[1:]) | (self.dtype.str[0] == ">") << 4
         if not self.shape or (len(self.shape) == 1 and 0 < self.shape[0] < _LISTED):
             return bytes([first | sum(self.shape) << 5])
-        packed = [first | _LISTED << 5, len(self.shape)]
-        for side in self.shape:
-            while side > 127:
-                packed.append(side & 127 | 128)
-                side >>= 7
-            packed.append(side)
-        return bytes(packed)
+        sides = map(pack_number, self.shape)
+        return b"".join([bytes([first | _LISTED << 5, len(self.shape)]), *sides])
+
+
+def pack_number(number: int) -> bytes:
+    """Seven bits to a byte, lowest first; the top bit of a byte says that another follows."""
+    packed = []
+    while number > 127:
+        packed.append(number & 127 | 128)
+        number >>= 7
+    return bytes([*packed, number])
+
+
+def unpack_number(data: bytes, place: int) -> tuple[int, int]:
+    """Also returns the place after it."""
+    number = 0
+    for i, byte in enumerate(data[place : place + 8]):
+        number |= (byte & 127) << 7 * i
+        if byte < 128:
+            return number, place + i + 1
+    raise corrupt("a number is cut short or too long")
 
 
 def layout_of(values: Array, name: str) -> Layout:
@@ -79,12 +93,7 @@ def unpack_layout(data: bytes) -> tuple[Layout, bytes]:
             return Layout(dtype, (side,) if side else ()), data[1:]
         shape, place = [], 2
         for _ in range(data[1]):
-            side = 0
-            for shift in range(0, 28, 7):
-                side |= (data[place] & 127) << shift
-                place += 1
-                if data[place - 1] < 128:
-                    break
+            side, place = unpack_number(data, place)
             shape.append(side)
     except IndexError:
         raise corrupt("their dtype or shape is unknown") from None

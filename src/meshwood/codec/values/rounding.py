@@ -23,10 +23,11 @@ class Precision:
     centred: bool  # whether shorter sides have the grid in their middle, which keeps symmetries
 
 
-@dataclass
+@dataclass(frozen=True)
 class Rounded:
     restored: Array
     integers: Array
+    idle: bool  # the grid changes little or nothing, so the values' own form may cost less
     grid: Grid | None = None
     points: Array | None = None  # `integers` before rounding
 
@@ -56,6 +57,8 @@ def round_table(table: Array, precision: Precision) -> Rounded | None:
     if table.dtype.kind != "f":
         return _round_integers(table, precision)
     wide = table.astype(np.float64, copy=False)
+    low, high = finite_bounds(wide)
+    grain = float(np.spacing(np.maximum(-low, high).max().astype(table.dtype)))
     if precision.tolerance is not None:
         # With few bits in the step, its multiples are exact, so few need patches.
         mantissa, exponent = math.frexp(2 * precision.tolerance)
@@ -63,9 +66,10 @@ def round_table(table: Array, precision: Precision) -> Rounded | None:
         grid = Grid(np.zeros(table.shape[1]), np.full(table.shape[1], step))
         bound = precision.tolerance
     else:
-        grid = _box_grid(wide, precision)
+        grid = _box_grid(low, high, precision)
         bound = grid.step[0] / 2 * (1 - 2**-48)
-    if not 1e-290 < grid.step[0] < math.inf:
+    idle = grid.step[0] <= grain / 2
+    if not 1e-290 < grid.step[0] < math.inf or (idle and precision.bits):
         return None
     integers, points = to_grid(wide, grid.origin, grid.step)
     restored = grid.roughly(integers).astype(table.dtype, copy=False)
@@ -75,7 +79,7 @@ def round_table(table: Array, precision: Precision) -> Rounded | None:
         columns = strays % table.shape[1]
         reached = np.abs((wide.flat[strays] - grid.origin[columns]) / grid.step[columns]) < 2**51
         restored.flat[strays] = _pull_in(restored.flat[strays], table.flat[strays], bound, reached)
-    return Rounded(restored, integers, grid, points)
+    return Rounded(restored, integers, idle or np.array_equal(restored, table), grid, points)
 
 
 def _pull_in(restored: Array, values: Array, bound: float, reached: Array) -> Array:
@@ -95,9 +99,8 @@ def _within(restored: Array, wide: Array, bound: float) -> Array:
     return (size < bound) | (size == bound) & (np.sign(lost) != np.sign(difference))
 
 
-def _box_grid(wide: Array, precision: Precision) -> Grid:
+def _box_grid(low: Array, high: Array, precision: Precision) -> Grid:
     assert precision.bits is not None
-    low, high = finite_bounds(wide)
     column = int(np.argmax(high - low))
     grid = spanning_grid(low, column, float(high[column]), precision.bits)
     step = float(grid.step[0])
@@ -126,4 +129,4 @@ def _round_integers(table: Array, precision: Precision) -> Rounded:
     limits = np.iinfo(table.dtype)
     low, high = wide.dtype.type(limits.min), wide.dtype.type(limits.max)
     restored = np.where(up, np.where(lines < wide, high, lines), np.where(lines > wide, low, lines))
-    return Rounded(restored.clip(low, high).astype(table.dtype), lines.view(np.int64))
+    return Rounded(restored.clip(low, high).astype(table.dtype), lines.view(np.int64), False)

@@ -1,27 +1,22 @@
 """Up to three columns of integers below 2**30: the settings of `code_rows`, then the rows."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from meshwood.arrays import Array, Indices
 from meshwood.codec._stream import Stream
-from meshwood.codec.values._congruence import find_copies
+from meshwood.codec.values._channel import Channel
 from meshwood.codec.values._fit import fit_weights
-from meshwood.codec.values._links import code_links, label_rows
-from meshwood.codec.values._lists import code_table
 from meshwood.codec.values._predict import code_rows
+from meshwood.codec.values.choices import Options, Snap, choose_options, sample_rows
+from meshwood.codec.values.copies import IDENTITY, code_copies
 from meshwood.codec.values.plan import Plan, Surface
 from meshwood.codec.values.scalars import WHAT, corrupt
 from meshwood.codec.values.weights import code_weights, default_weights
 
-NO_LINKS = np.empty((0, 2), np.int32)
-NO_LEVELS = np.empty(0, np.int32)
 NO_LEANS = np.empty((0, 4), np.float32)
 PLAIN_LEANS = np.zeros((1, 4), np.float32)
-IDENTITY = np.array([[1, 0, 0, 0, 0, 0, 0, 0, 1]], np.int64)
-FORCE: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,11 @@ class Setting:
     plan: Plan
     surface: Surface
     leans: Array  # NO_LEANS for positions
-    links: Array  # to rows that are repeated
+    links: Array  # to the rows that are repeated, or NO_LINKS
+
+    @property
+    def geometry(self) -> bool:
+        return len(self.leans) == 0
 
 
 def code_group(
@@ -41,127 +40,36 @@ def code_group(
 
     `points` are the rows before rounding, if they were rounded.
     """
-    plan, writing = setting.plan, not stream.decoding
-    geometry = len(setting.leans) == 0
+    stencils, geometry = setting.plan.stencils, setting.geometry
     links, motions = setting.links, IDENTITY
-    if geometry and setting.surface.limit and not len(links):
-        links, motions = _code_copies(stream, setting, rows, max(tops), points)
+    if geometry and setting.surface.limit:
+        links, motions = code_copies(stream, setting.plan, setting.surface, rows, max(tops), points)
 
-    centre = [0, 0, 0, 0]
-    fitted, snaps, equals, levels = None, False, False, [NO_LEVELS] * 3
-    if writing:
-        fresh = np.flatnonzero(links[:, 0] < 0) if len(links) else None
-        count = len(rows) if fresh is None else len(fresh)
-        size = min(count - 1, FORCE.get("sample", 600) + count // 8, 6000)
-        sample = (1 + np.arange(size) * (count - 1) // max(size, 1)).astype(np.int32)
-        if fresh is not None:
-            sample = fresh[sample].astype(np.int32)
-        if not geometry and size:
-            centre[:3] = np.sort(rows[sample, :3], axis=0)[size // 2].tolist()
-        *fitted, findings = fit_weights(
-            plan.stencils,
-            rows,
-            sample,
-            count / max(size, 1),
-            np.array(centre, np.int32),
-            setting.leans,
-            default_weights(geometry),
-            FORCE.get("rounds", 2),
-        )
-        error, _, snap_gain, equal_share = findings.tolist()
-        FORCE["found"] = findings, count / len(rows), len(motions)
-        snaps = FORCE.get("snaps", snap_gain > 2)
-        equals = FORCE.get("equals", equal_share > 0.15)
-        chosen = rows if fresh is None else rows[fresh]
-        levels = [_find_levels(chosen[:, c], tops[c], 2**error) for c in range(3)]
+    centre, fitted = np.zeros(4, np.int32), None
+    if not stream.decoding:
+        sample, worth, trial = sample_rows(len(rows), links)
+        if not geometry and len(sample):
+            centre[:3] = np.sort(rows[sample, :3], axis=0)[len(sample) // 2]
+        known = centre, setting.leans, default_weights(geometry)
+        *fitted, findings = fit_weights(stencils, rows, sample, worth, *known)
     weights = code_weights(stream, fitted, geometry)
-    snaps = geometry and bool(stream.raw(1, snaps))
+    for c, top in enumerate([] if geometry else tops):
+        centre[c] = stream.raw(top.bit_length(), int(centre[c]))
+
+    def code(stream: Stream, options: Options, trial: Indices) -> Stream:
+        given = tops, centre, weights, *options, setting.leans, links, motions
+        code_rows(stream, stencils, rows, *given, trial)
+        return stream
+
+    planar, snap, equals = False, 0, False
+    if not stream.decoding:
+        planar, snap, equals = choose_options(
+            geometry, findings, lambda options: len(code(Channel(), options, trial).finish())
+        )
+    if geometry:
+        planar, snap = bool(stream.raw(1, planar)), stream.raw(3, snap)
     equals = bool(stream.raw(1, equals))
-    for c, top in enumerate(tops):
-        if top:
-            levels[c] = _code_levels(stream, levels[c], min(top + 1, len(rows)), top)
-            if not geometry:
-                centre[c] = stream.raw(top.bit_length(), centre[c])
     stream.check(WHAT)
-    FORCE["levels"] = [len(x) for x in levels]
-    FORCE["head"] = stream.bits() // 8
-    code_rows(
-        stream,
-        plan.stencils,
-        rows,
-        tops,
-        centre,
-        weights,
-        snaps,
-        equals,
-        levels,
-        setting.leans,
-        links,
-        motions,
-    )
-
-
-def _code_copies(
-    stream: Stream, setting: Setting, rows: Indices, top: int, points: Array | None
-) -> tuple[Array, Array]:
-    """Code which rows are rigid copies of earlier ones. Returns their links and the motions."""
-    plan, surface = setting.plan, setting.surface
-    mesh = plan.stencils, surface.origin, surface.twin, surface.limit, plan.row_of
-    links = np.full((len(rows), 2), -1, np.int32)
-    motions, noise, count = IDENTITY, 0.0, 0
-    if not stream.decoding:
-        noise = max(3.0 if points is None else 0.2, top * 2e-6)
-        if points is None:
-            points = rows[:, :3].astype(np.float64)
-        if FORCE.get("copies", True):
-            motions = find_copies(*mesh, rows, points, noise, links)
-        if surface.limit < 5.9 * len(rows):
-            _link_doubles(rows, links)
-        count = len(motions) if len(motions) > 1 or links[:, 0].max() >= 0 else 0
-    count = stream.count(count)
-    if count == 0:
-        return NO_LINKS, IDENTITY
-    if count > len(rows):
-        raise corrupt("they have more motions than rows")
-    if stream.decoding:
-        motions = np.zeros((count, IDENTITY.size), np.int64)
-        motions[0] = IDENTITY
-    code_table(stream, motions[1:], True)
-    code_links(stream, *mesh, motions, rows, links, 2 * noise + 1.5)
-    return links, motions
-
-
-def _link_doubles(rows: Indices, links: Array) -> None:
-    """Link rows to the last earlier row that they equal, if enough do for it to pay."""
-    label = label_rows(rows.view(np.uint8))
-    doubles = np.flatnonzero(label != np.arange(len(rows)))
-    if len(doubles) * 50 > len(rows) + 200:
-        by_label = np.argsort(label, kind="stable")
-        same = np.flatnonzero(label[by_label[1:]] == label[by_label[:-1]])
-        same = same[links[by_label[same + 1], 0] < 0]
-        links[by_label[same + 1]] = np.stack([by_label[same], np.zeros_like(same)], axis=1)
-
-
-def _find_levels(column: Array, top: int, error: float) -> Indices:
-    """The values that a column takes far more often than those around them, if that pays."""
-    from meshwood.codec.values._fit import find_levels
-
-    if top == 0 or not FORCE.get("use_levels", True):
-        return NO_LEVELS
-    return find_levels(np.sort(column), error)
-
-
-def _code_levels(stream: Stream, levels: Indices, most: int, top: int) -> Indices:
-    count = stream.count(len(levels))
-    if count == 0:
-        return NO_LEVELS
-    if count > most:
-        raise corrupt("they have more levels than rows")
-    gaps = np.zeros((count, 1), np.int64)
-    if not stream.decoding:
-        gaps[:, 0] = np.diff(levels, prepend=-1) - 1
-    code_table(stream, gaps, False)
-    rising = np.cumsum(np.minimum(gaps[:, 0], top + 1) + 1) - 1
-    if rising[-1] > top:
-        raise corrupt("a level is out of range")
-    return rising.astype(np.int32)
+    if snap > Snap.WIDE:
+        raise corrupt("they snap in an unknown way")
+    code(stream, Options(planar, Snap(snap), equals), centre[:0])

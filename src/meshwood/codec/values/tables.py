@@ -8,8 +8,8 @@ import numpy as np
 
 from meshwood.arrays import Array, Indices
 from meshwood.codec._stream import Stream
-from meshwood.codec.values._links import code_repeats, label_rows
 from meshwood.codec.values._patches import code_patches
+from meshwood.codec.values._repeats import code_repeats, label_rows
 from meshwood.codec.values.domains import Items
 from meshwood.codec.values.forms import (
     NOTHING,
@@ -91,7 +91,7 @@ def likely_repeats(items: Items, labels: Indices) -> list[Repeats]:
     return [Repeats.NEAR if near > 0.15 else Repeats.NONE, Repeats.ANY]
 
 
-def code_rows(
+def code_source(
     stream: Stream,
     items: Items,
     method: Method,
@@ -108,7 +108,7 @@ def code_rows(
         raise corrupt("their method does not fit their dtype")
     holder = None
     fresh: Array | slice = slice(None)
-    if not items.geometry and stream.raw(1, repeats != Repeats.NONE):
+    if not setting.geometry and stream.raw(1, repeats != Repeats.NONE):
         far = stream.raw(1, repeats == Repeats.ANY)
         labels = setting.plan.order if labels is None else labels
         holder = code_repeats(stream, setting.plan.stencils, labels, far)
@@ -125,11 +125,11 @@ def code_rows(
     if source and holder is not None:
         integers = integers[holder]
     guide = NOTHING
-    if form and columns == 3 and not items.geometry:
+    if form and columns == 3 and not setting.geometry:
         guide = code_vectors(stream, setting, form, integers, items.normals, holder)
     else:
         code_integers(
-            stream, setting, integers, source.points if source and items.geometry else None
+            stream, setting, integers, source.points if source and setting.geometry else None
         )
     stream.check(WHAT)
 

@@ -8,10 +8,26 @@ from meshwood.codec.values._lists import code_table
 
 TERMS, POINTS = 15, 9
 
-DEFAULT_WEIGHTS = np.zeros((7, TERMS + POINTS), np.float32)
-DEFAULT_WEIGHTS[1, 0] = 0.5
-for _ in (0, TERMS):
-    DEFAULT_WEIGHTS[2:, _ : _ + 5] = 0.5, 0.5, 0.5, -0.5, -0.5
+# In 128ths, for each kind of stencil. They only spare small meshes the cost of their own.
+_ALONG = [
+    [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+    [64, 32, 32, -32, -32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+    [64, 64, 64, -32, -32, -15, -15, -15, -15, -15, -12, -8, -20, 24, -4],
+    [116, -4, -4, -29, -34, -17, -20, 7, 8, -24, -8, -9, -9, 10, -1],
+    [73, 36, 32, -26, -25, -12, -12, -3, -4, -22, -9, -10, -5, 6, -5],
+    [50, 50, 64, -75, -75, -16, 30, 28, -16, -12, -15, 0, -23, 24, -1],
+    [66, 29, 38, -34, -29, -18, -12, -2, -3, -20, -14, -7, -8, 7, -11],
+]
+_ACROSS = [
+    [0, 0, 0, 0, 0, 0, 0, 0, 0],
+    [0, 0, 0, 0, 0, 0, 0, 0, 0],
+    [64, 64, 64, -27, -27, 18, 18, 18, 18],
+    [64, -22, -24, -24, -30, -19, -22, 15, 19],
+    [64, 39, 28, -15, -16, -7, -8, -4, -1],
+    [64, 64, 64, 32, 40, 24, -40, -48, 16],
+    [64, 12, -4, -24, -15, -18, -26, 4, 6],
+]
+DEFAULT_WEIGHTS = np.hstack([_ALONG, _ACROSS]).astype(np.float32) / 128
 ATTRIBUTE_WEIGHTS = np.zeros_like(DEFAULT_WEIGHTS)
 ATTRIBUTE_WEIGHTS[1:, 12:14] = 0.5
 
@@ -34,5 +50,5 @@ def code_weights(stream: Stream, fitted: list[Array] | None, geometry: bool) -> 
     listed = np.zeros(np.count_nonzero(changed), np.int64) if changes is None else changes[changed]
     code_table(stream, listed.reshape(-1, 1), True)
     weights = default_weights(geometry).copy()
-    weights[changed] += np.ldexp(listed.clip(-(2**22), 2**22), -steps[changed])
+    weights[changed] += (listed / (1 << steps[changed])).clip(-32, 32)
     return weights

@@ -1,0 +1,190 @@
+# What the coder of rows learns, and the coding of one row's columns, each given those before it.
+#
+# Each row leaves a trace of the errors round it. The trace of its neighbours says how large the
+# next error will be, and in which direction.
+
+from libc.math cimport copysignf, fabsf, sqrtf
+from libc.stdint cimport uint32_t
+
+from meshwood.codec._range cimport Coder
+from meshwood.codec.values._channel cimport Plain
+from meshwood.codec.values._errors cimport HISTOGRAMS, Histogram, code_error
+from meshwood.codec.values._lanes cimport (
+    Lanes,
+    add,
+    lane,
+    lanes_of,
+    level_of,
+    multiply,
+    scale,
+    subtract,
+    total,
+)
+from meshwood.codec.values._linear cimport POINTS, TERMS, Plane
+from meshwood.codec.values._stencil cimport KINDS
+
+cdef enum:
+    # How a row is coded: along a plane, likewise after it failed to snap, or with no plane.
+    PLANAR
+    STRAY
+    FREE
+    WAYS
+
+
+cdef struct Trace:
+    # Each product of errors is divided by the length of the error.
+    Lanes squares  # xx, yy, zz, and the error across the plane
+    Lanes products  # yz, xz, xy, and the length of the error of strays
+
+
+cdef struct Bias:
+    int level[3]  # times 256
+    int rate
+
+
+cdef struct Forecast:
+    int order[3]
+    int level[3]
+    float slope[3]  # of the second column on the first, and of the third on the first and second
+    float rise  # of the third column's mean
+
+
+cdef struct Model:
+    Lanes weights[KINDS][TERMS + POINTS]
+    Trace overall
+    Coder* coder
+    Plain* plain
+    int* rows
+    int top[3]
+    int centre[4]
+    Bias bias[WAYS][KINDS]
+    int spot_levels[4]
+    Histogram histograms[5][HISTOGRAMS]  # for each column in its order, for copies, for spots
+    uint32_t snap_counters[512]
+    uint32_t equal_counters[1024]
+
+
+cdef inline int code_column(
+    Model* m, int place, int column, int* level, int origin, float mean, int value
+) noexcept nogil:
+    """Code a `value` whose mean is origin + mean."""
+    mean = max(<float>-1073741824, min(<float>1073741824, mean))
+    cdef int whole = <int>(mean + copysignf(0.5, mean))
+    value = code_error(m.coder, m.plain, m.histograms[place], level, origin + whole, mean - whole, value)
+    if <uint32_t>value > <uint32_t>m.top[column]:
+        m.coder.failed = True
+        return 0
+    return value
+
+
+cdef inline int code_steady(
+    Model* m, int place, int column, int* level, int origin, float mean, int value
+) noexcept nogil:
+    """Likewise under a `level` that follows the errors slowly."""
+    cdef int found = level[0]
+    value = code_column(m, place, column, &found, origin, mean, value)
+    level[0] += (found - level[0]) >> 4
+    return value
+
+
+cdef inline float size_of(const Trace* near) noexcept nogil:
+    return total(near.squares) + <float>0.375
+
+
+cdef inline void forecast_planar(
+    const Trace* near, const Plane* plane, float reach, int way, bint snapped, Forecast* f
+) noexcept nogil:
+    cdef float size = size_of(near)
+    cdef float circle = size * <float>(0.015625 if snapped else 0.625 if way == STRAY else 0.25)
+    cdef float aa = lane(near.squares, plane.first) + circle
+    cdef float ab = lane(near.products, plane.up)
+    f.order[0], f.order[1], f.order[2] = plane.first, plane.second, plane.up
+    f.slope[0], f.slope[1], f.slope[2] = ab / aa, plane.slope[0], plane.slope[1]
+    cdef float bb = lane(near.squares, plane.second) + circle - f.slope[0] * ab
+    cdef int own = level_of(size), along = level_of(lane(near.products, 3) + <float>0.375) if way == STRAY else own
+    cdef int across = level_of(lane(near.squares, 3) + <float>0.25), wide = level_of(reach)
+    cdef int level = (33 * along + 3 * across + 12 * wide) >> 6
+    f.level[0] = level + ((level_of(aa) - own) >> 1)
+    f.level[1] = level + ((level_of(bb) - own) >> 1)
+    f.level[2] = (5 * own + 39 * across + 5 * wide) >> 6
+
+
+cdef inline void forecast_free(
+    const Trace* near, const Trace* overall, int known, float reach, Forecast* f
+) noexcept nogil:
+    """Blend the errors nearby with all errors, and factor their covariance."""
+    cdef float size = size_of(near), share = <float>1.5 * size / size_of(overall)
+    cdef Lanes squares = add(near.squares, scale(overall.squares, share))
+    cdef Lanes products = add(near.products, scale(overall.products, share))
+    cdef int i, count = 0
+    for i in range(6):
+        if (known >> i % 3 & 1) == (i < 3):
+            f.order[count] = i % 3
+            count += 1
+    cdef int a = f.order[0], b = f.order[1], c = f.order[2]
+    cdef float circle = size * <float>0.03125
+    cdef float aa = lane(squares, a) + circle
+    cdef float ab = lane(products, c) / aa, ac = lane(products, b) / aa
+    cdef float bb = lane(squares, b) + circle - ab * lane(products, c)
+    cdef float bc = lane(products, a) - ab * lane(products, b)
+    f.slope[0], f.slope[2] = ab, bc / bb
+    f.slope[1] = ac - ab * f.slope[2]
+    cdef float cc = lane(squares, c) + circle - ac * lane(products, b) - f.slope[2] * bc
+    cdef int level = (4 * level_of(size) + level_of(reach)) >> 4
+    f.level[0] = level + (level_of(aa) >> 1)
+    f.level[1] = level + (level_of(bb) >> 1)
+    f.level[2] = level + (level_of(cc) >> 1)
+    f.rise = 0
+
+
+cdef inline float code_columns(
+    Model* m, const Forecast* f, Bias* bias, int known, const int* left, Lanes guess, int* row, float* errors
+) noexcept nogil:
+    """Code the columns that are not `known`. Returns the error that is left in the last."""
+    cdef int place, column, level, found, miss, surprise = 0
+    cdef float mean, error = 0, first = 0, second = 0
+    for place in range(3):
+        column = f.order[place]
+        mean = lane(guess, column)
+        if place == 1:
+            mean += f.slope[0] * first
+        elif place == 2:
+            mean = mean + f.rise + f.slope[1] * first + f.slope[2] * second
+        if not known >> column & 1:
+            level = f.level[place] + (bias.level[place] >> 8)
+            found = level + surprise
+            row[column] = code_column(m, place, column, &found, left[column], mean, row[column])
+            miss = max(-512, min(768, found - level))
+            bias.level[place] += miss * bias.rate
+            surprise += max(miss, -256) * 11 >> 6
+        error = <float>(row[column] - left[column]) - mean
+        errors[column] = <float>(row[column] - left[column]) - lane(guess, column)
+        if place == 0:
+            first = errors[column]
+        elif place == 1:
+            second = errors[column]
+    bias.rate -= bias.rate > 4
+    return error
+
+
+cdef inline void leave_trace(
+    Model* m, const Trace* near, const float* errors, float across, int way, Trace* trace
+) noexcept nogil:
+    cdef float x = errors[0], y = errors[1], z = errors[2]
+    cdef float length = sqrtf(x * x + y * y + z * z), inverse = <float>1 / (length + <float>0.0078125)
+    cdef Trace own
+    across = lane(near.squares, 3) if way == FREE else fabsf(across)
+    if way == STRAY:
+        own.squares = lanes_of(lane(near.squares, 0), lane(near.squares, 1), lane(near.squares, 2), across)
+        own.products = lanes_of(lane(near.products, 0), lane(near.products, 1), lane(near.products, 2), length)
+    else:
+        own.squares = multiply(lanes_of(x * x, y * y, z * z, across), lanes_of(inverse, inverse, inverse, 1))
+        own.products = multiply(lanes_of(y * z, x * z, x * y, lane(near.products, 3)), lanes_of(inverse, inverse, inverse, 1))
+    # The constant keeps a run of exact rows from sinking into denormal numbers.
+    cdef Lanes floor = scale(lanes_of(1, 1, 1, 1), 1.0 / 8192)
+    own.squares, own.products = add(own.squares, floor), add(own.products, floor)
+    trace.squares = add(scale(near.squares, 0.5625), scale(own.squares, 0.4375))
+    trace.products = add(scale(near.products, 0.5625), scale(own.products, 0.4375))
+    if way == FREE:
+        m.overall.squares = add(m.overall.squares, scale(subtract(own.squares, m.overall.squares), 0.0078125))
+        m.overall.products = add(m.overall.products, scale(subtract(own.products, m.overall.products), 0.0078125))
