@@ -14,6 +14,8 @@ from cython.cimports.meshwood.codec._naming import (
     Vertex,
     ask,
     code_jump,
+    describe_head,
+    fill_pool,
     holds,
     pool_words,
     start_pool,
@@ -46,7 +48,8 @@ class _Sequence:
     labels: Pool  # of the vertices with faces to come
     anchoring: cython.int
     labelled: cython.int
-    last_vertex: cython.int[4]
+    recent: cython.int[4]  # the first vertices of the last face
+    recent_count: cython.int
     last: Candidate
     older: Candidate
     strides: cython.int[2]
@@ -55,40 +58,18 @@ class _Sequence:
     candidate: Candidate[48]
 
     @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def touches(self, face: cython.int) -> cython.int:
-        shared: cython.int = 0
-        corner: cython.int
-        i: cython.int
-        for corner in range(
-            self.offsets[face], min(self.offsets[face + 1], self.offsets[face] + HEAD)
-        ):
-            for i in range(4):
-                shared |= (self.last_vertex[i] == self.corners[corner]) << i
-        return shared
-
-    @cython.cfunc
+    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def describe(self, face: cython.int) -> Candidate:
-        c: Candidate = Candidate(face, -1, self.touches(face), 0, 0, 0)
         first: cython.int = self.offsets[face]
-        end: cython.int = min(self.offsets[face + 1], first + HEAD)
-        corner: cython.int
-        label: cython.int
-        v: cython.int
-        for corner in range(first, end):
-            v = self.corners[corner]
-            c.fresh += 1 - self.vertex[v].used
-            c.ends += self.vertex[v].left == 1
-            label = self.vertex[v].label
-            if label >= 0 and (c.anchor < 0 or (label < c.anchor) == (self.anchoring == LOWEST)):
-                c.anchor = label
-        for corner in range(first, end):
-            label = self.vertex[self.corners[corner]].label
-            c.shape += (label - c.anchor + 77) * (label - c.anchor + 77) if label >= 0 else 1
-        return c
+        size: cython.int = self.offsets[face + 1] - first
+        head: cython.p_int = cython.address(self.corners[first])
+        lowest: cython.bint = self.anchoring == LOWEST
+        # Triangles get a copy of their own, in which the loop is unrolled.
+        if size == 3:
+            return describe_head(self.vertex, face, head, 3, lowest)
+        return describe_head(self.vertex, face, head, min(size, HEAD), lowest)
 
     @cython.cfunc
     @cython.nogil
@@ -145,29 +126,24 @@ class _Sequence:
         """Among the faces on two vertices of the last one, then on one. Else a face of -1."""
         found = cython.declare(cython.int[2], [0, 0])
         among: cython.pointer[Candidate]
-        touches: cython.int
-        other: cython.int
+        c: Candidate
         seen: cython.int
         way: cython.int
         i: cython.int
         j: cython.int
         v: cython.pointer[Vertex]
-        for i in range(HEAD):
-            if self.last_vertex[i] < 0:
-                break
-            v = self.vertex + self.last_vertex[i]
+        for i in range(self.recent_count):
+            v = self.vertex + self.recent[i]
             for j in range(v.first, v.first + (v.left if v.left <= REACH else 0)):
-                other = self.incident[j, 0]
-                touches = self.touches(other)
-                way = touches & touches - 1 == 0
-                if found[way] < 24 and (way or not self.listed(found[0], other)):
-                    self.candidate[24 * way + found[way]].face = other
+                c = self.describe(self.incident[j, 0])
+                way = c.touches & c.touches - 1 == 0
+                if found[way] < 24 and (way or not self.listed(found[0], c.face)):
+                    self.candidate[24 * way + found[way]] = c
                     found[way] += 1
         for way in range(2):
             among = self.candidate + 24 * way
             seen = j = 0
             for i in range(found[way]):
-                among[i] = self.describe(among[i].face)
                 j |= among[i].face == face
                 seen |= (among[i].anchor == self.last.anchor) | (among[i].ends > 0) << 1
                 seen |= (among[i].shape == self.last.shape) << 2
@@ -262,7 +238,6 @@ class _Sequence:
         alike: cython.int = self.looks(c) >> 6 & 3
         i: cython.int = 0
         j: cython.int
-        k: cython.int
         v: cython.int
         for i in range(size):
             label = self.vertex[self.corners[first + i]].label
@@ -274,9 +249,7 @@ class _Sequence:
                 v = self.corners[first + (i + j if i + j < size else 0)]
                 label = self.vertex[v].label
                 seen = seen << 3 | (label == least) << 2 | (label == most) << 1
-                seen = (seen | self.vertex[v].used) << 4
-                for k in range(4):
-                    seen |= (self.last_vertex[k] == v) << k
+                seen = (seen | self.vertex[v].used) << 4 | self.vertex[v].recent
             if i == size - 1 or ask(
                 self.coder,
                 self.model,
@@ -302,13 +275,15 @@ class _Sequence:
         i: cython.int
         v: cython.pointer[Vertex]
         toggle(cython.address(self.faces), c.face)
-        for i in range(4):
-            self.last_vertex[i] = -1
+        for i in range(self.recent_count):
+            self.vertex[self.recent[i]].recent = 0
+        self.recent_count = min(size, HEAD)
         for i in range(size):
             corner = first + i + turn - (size if i + turn >= size else 0)
-            if i < HEAD:
-                self.last_vertex[i] = self.corners[corner]
             v = self.vertex + self.corners[corner]
+            if i < HEAD:
+                self.recent[i] = self.corners[corner]
+                v.recent |= 1 << i
             if v.label < 0:
                 v.label = self.labelled
                 self.owner[v.label] = self.corners[corner]
@@ -363,6 +338,7 @@ def code_sequence(
     v: cython.pointer[Vertex]
     with cython.nogil:
         start_pool(cython.address(s.faces), cython.address(memory[0]), faces.shape[0])
+        fill_pool(cython.address(s.faces), faces.shape[0])
         start_pool(cython.address(s.labels), cython.address(memory[words]), count)
         for corner in range(corners.shape[0]):
             s.vertex[corners[corner]].first += 1
@@ -376,15 +352,12 @@ def code_sequence(
                     toggle(cython.address(s.labels), v.label)
             v.first, total = total, total + v.first
         for i in range(faces.shape[0]):
-            toggle(cython.address(s.faces), i)
             for corner in range(offsets[i], offsets[i + 1]):
                 v = s.vertex + corners[corner]
                 s.place[corner] = v.first + v.left
                 s.incident[v.first + v.left, 0] = i
                 s.incident[v.first + v.left, 1] = corner
                 v.left += 1
-        for i in range(4):
-            s.last_vertex[i] = -1
 
         for i in range(faces.shape[0]):
             if beside:

@@ -1,6 +1,6 @@
 # What both halves of the order share: a shrinking set with ranks, and a code for jumps in it.
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 
 from meshwood._intrinsics cimport bit_length
 from meshwood.codec._prediction cimport Learnt, code_learnt
@@ -35,7 +35,30 @@ cdef struct Vertex:
     int first
     int left
     int label
-    int used
+    uint16_t used
+    uint16_t recent  # a bit for each corner of the last face that is at it
+
+
+cdef inline Candidate describe_head(
+    Vertex* vertices, int face, int* head, int size, bint lowest
+) noexcept nogil:
+    cdef Candidate c = Candidate(face, 0, 0, size, 0, 0)
+    cdef uint32_t least = <uint32_t>-1, away
+    cdef int most = -1, i
+    cdef Vertex* v
+    for i in range(size):
+        v = vertices + head[i]
+        c.touches |= v.recent
+        c.fresh -= v.used
+        c.ends += v.left == 1
+        least = min(least, <uint32_t>v.label)
+        most = max(most, v.label)
+    c.anchor = <int>least if lowest else most
+    for i in range(size):
+        v = vertices + head[i]
+        away = v.label - c.anchor + 77
+        c.shape += away * away if v.label >= 0 else 1u
+    return c
 
 
 cdef inline int ones(uint64_t x) noexcept nogil:
@@ -59,6 +82,22 @@ cdef inline void start_pool(Pool* pool, uint64_t* memory, int bound) noexcept no
         pool.start[pool.levels] = used
         pool.levels += 1
         used += FAN * width
+
+
+cdef inline void fill_pool(Pool* pool, int bound) noexcept nogil:
+    """Put all numbers below `bound` in a pool that was just started."""
+    cdef int64_t span = 64, child
+    cdef int level
+    for child in range(bound // 64):
+        pool.bits[child] = ~0ULL
+    pool.bits[bound // 64] = (1ULL << bound % 64) - 1
+    pool.count = bound
+    for level in range(pool.levels):
+        for child in range((bound // (span * FAN) + 1) * FAN):
+            pool.before[pool.start[level] + child] = min(
+                child % FAN * span, bound - child // FAN * FAN * span
+            )
+        span *= FAN
 
 
 cdef inline bint holds(Pool* pool, int number) noexcept nogil:

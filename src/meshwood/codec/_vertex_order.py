@@ -8,6 +8,7 @@ from cython.cimports.meshwood.codec._naming import (
     Pool,
     ask,
     code_jump,
+    fill_pool,
     holds,
     pool_words,
     start_pool,
@@ -85,8 +86,7 @@ def code_labels(
     value: int64_t
     with cython.nogil:
         start_pool(pool, cython.address(memory[0]), count)
-        for v in range(count):
-            toggle(pool, v)
+        fill_pool(pool, count)
         for v in range(lower.shape[0]):
             known = guesses = 0
             while known < lower.shape[1] and lower[v, known] >= 0:
