@@ -131,7 +131,7 @@ def tiled():
 
 def finely_rounded():
     points, faces = hill(8)
-    return Mesh(points / 7, faces), {"bits": 36}
+    return Mesh(points / 7, faces), {"bits": 32}
 
 
 def rounded_integers():
@@ -186,11 +186,11 @@ def subdivided():
 
 
 def folded():
-    """A sheet of exact parallelograms, with some rows and columns out of step."""
-    i, j = lattice(24, 24)
-    down, across = (np.cumsum(noise((6, 3), 19, s).repeat(4, axis=0), axis=0) for s in (1, 2))
-    points = down[i] + across[j] + np.stack([9 * i, 9 * j, 0 * i], axis=1)
-    return Mesh(points.astype(np.int16), triangles(24, 24, mixed=True)), {}
+    """A sheet of exact parallelograms, creased along some rows and columns."""
+    i, j = lattice(30, 30)
+    down, across = (np.cumsum(noise((10, 3), 3, s).repeat(3, axis=0), axis=0) for s in (1, 2))
+    points = down[i] + across[j] + np.stack([i, j, 0 * i], axis=1)
+    return Mesh(points.astype(np.int16), triangles(30, 30, mixed=True)), {}
 
 
 def terrain():
@@ -246,6 +246,11 @@ def printed(spell):
     return case
 
 
+def widened():
+    points, faces = hill(8)
+    return Mesh((points / 1000).astype(np.float32).astype(np.float64), faces), {}
+
+
 def rounded_before():
     points, faces = hill(20)
     return Mesh((points // 20 * [3, 4, 5] / 701).astype(np.float32), faces), {}
@@ -254,7 +259,15 @@ def rounded_before():
 def polygons():
     points, _ = hill(12)
     faces = [face for k, face in enumerate(quads(12, 12).tolist()) if k % 17 != 5 and k > 1]
-    faces += [[0, 12, 13, 14, 2, 1], [3, 77], [90], [], [40, 41, 100], [5, 5, 6]]
+    faces += [
+        [0, 12, 13, 14, 2, 1],
+        [3, 77],
+        [90],
+        [],
+        [40, 41, 100],
+        [5, 5, 6],
+        [7, 120, 7, 60, 99],
+    ]
     corners = sum(map(len, faces))
     points = np.concatenate([points, noise((9, 3), 9000)])
     corner_attributes = {"shade": (np.arange(corners) // 7).astype(np.uint8)}
@@ -294,6 +307,21 @@ def normals():
     at_faces = {"normal": (unit(long).astype(np.int64) / ONE).astype(np.float32)}
     at_faces["long"] = -long.astype(np.int64) / 2**20
     return Mesh(points / 1024, faces, vertex_attributes=at_vertices, face_attributes=at_faces), {}
+
+
+def facets():
+    """A bent sheet with a crease, whose facets carry the mean normal of their corners."""
+    i, j = lattice(14, 9)
+    bend = np.cumsum(noise((14,), 200)) * np.arange(14) // 7
+    sheet = np.stack([1000 * i, 900 * j, bend[i]], axis=1), triangles(14, 9, mixed=True)
+    wall = np.stack([0 * i, 900 * j, -700 * i], axis=1), sheet[1][:, ::-1]
+    points, faces = joined([sheet, wall])
+    at_vertices = (vertex_normals(points, faces, "angle") * 10**6).round().astype(np.int64)
+    attributes = {"normal": decimals(unit(at_vertices[faces].sum(axis=1)))}
+    flat = crosses(*(points[faces[:, k]] - points[faces[:, 0]] for k in (1, 2)))
+    attributes["tint"] = (unit(flat) * 40 // ONE).astype(np.int64) ** 3 % 997 / 8
+    faces = np.where((faces >= 126) & (faces < 135), faces - 126, faces)
+    return Mesh(points / 1000, faces, face_attributes=attributes), {}
 
 
 def corners():
@@ -339,8 +367,8 @@ CASES = {
     for case in (
         *(smooth, closed, tiled, finely_rounded, rounded_integers),
         *(mirrored, moved, soup, scan, subdivided, folded, terrain, extruded),
-        *(fixed_places, significant_digits, rounded_before),
-        *(polygons, cloud, tiny, empty, normals, corners, labels, wide),
+        *(fixed_places, significant_digits, widened, rounded_before),
+        *(polygons, cloud, tiny, empty, normals, facets, corners, labels, wide),
     )
 }
 CASES |= {f"float{bits}": binary(f"f{bits // 8}") for bits in (16, 32, 64)}

@@ -83,6 +83,15 @@ def open_surface(
     return olds[:limit], twins[: limit + 3]
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_diagonal(corner: cython.p_int, h: cython.int, twin: cython.int) -> cython.bint:
+    """A face that is glued to itself may have the same corner at one end of an edge only."""
+    return corner[h] == corner[next_in_face(twin)] and corner[twin] == corner[next_in_face(h)]
+
+
 def code_seams(
     stream: Stream,
     origin: cython.int[::1],
@@ -107,11 +116,11 @@ def code_seams(
         for h in range(limit):
             if twin[h] == limit:
                 seams[origin[h]] += 2
-            elif corner[h] != corner[next_in_face(twin[h])]:
+            elif not _is_diagonal(cython.address(corner[0]), h, twin[h]):
                 waiting[origin[h]] += 1
         for h in range(limit):
             t = twin[h]
-            if t < h or t == limit or corner[h] == corner[next_in_face(t)]:
+            if t < h or t == limit or _is_diagonal(cython.address(corner[0]), h, t):
                 continue
             a, b = origin[h], origin[t]
             waiting[a] -= 1

@@ -143,7 +143,7 @@ def _predict(
         sources.append(exact_source(rounded.restored if rounded else rows))
     rows = sources[0].rows
     row_labels = None if items.setting.geometry else labels_of(rows)
-    choices = [Repeats.NONE] if row_labels is None else likely_repeats(items, row_labels)
+    choices = [Repeats.NONE] if row_labels is None else likely_repeats(items, rows, row_labels)
     codes: list[tuple[Method, bytes]] = []
     for source in sources:
         for repeats in choices:

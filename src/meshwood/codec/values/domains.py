@@ -1,6 +1,5 @@
 """From the rows of an array to the items that are coded: vertices, faces or wedges."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,10 +7,10 @@ import numpy as np
 from meshwood.arrays import Array, Indices
 from meshwood.codec._stream import Stream
 from meshwood.codec.connectivity import Connectivity
-from meshwood.codec.values._geometry import find_leans, sum_normals
+from meshwood.codec.values._geometry import find_leans
 from meshwood.codec.values.copies import NO_LINKS
+from meshwood.codec.values.guides import Guides
 from meshwood.codec.values.plan import (
-    Plan,
     face_of_corners,
     plan_faces,
     plan_vertices,
@@ -31,7 +30,7 @@ class Items:
     setting: Setting
     taken: Indices
     row_of: Indices | None  # each row of the array, unless `taken` names them all
-    normals: Callable[[int, bool], Array] | None
+    guides: Guides | None
 
     def spread(self, rows: Array) -> Array:
         """The array that has these rows."""
@@ -78,24 +77,15 @@ def code_items(
         taken = np.zeros(len(plan.order), np.int32)
         taken[row_of] = np.arange(len(row_of), dtype=np.int32)
 
-    leans, normals = PLAIN_LEANS, None
+    leans, guides = PLAIN_LEANS, None
     if positions is not None and len(row_of):
         points = np.array(positions, np.float64, order="C")
+        guides = Guides(conn, surface, points, row_of, len(taken), domain == "face")
         if domain != "face":
-            leans = _leans(plan, points, conn.corners[taken] if of_corners else taken)
-
-        def normals(weighting: int, unit: bool) -> Array:
-            mesh = points, conn.corners, conn.offsets
-            sums = sum_normals(*mesh, row_of, len(taken), weighting, unit)
-            return sums / 3 if domain == "face" and not unit else sums
-
-    return Items(
-        Setting(plan, surface, leans, NO_LINKS), taken, row_of if of_corners else None, normals
-    )
-
-
-def _leans(plan: Plan, points: Array, vertex: Indices) -> Array:
-    return find_leans(plan.stencils, points.take(vertex, axis=0))
+            vertex = conn.corners[taken] if of_corners else taken
+            leans = find_leans(plan.stencils, points.take(vertex, axis=0))
+    setting = Setting(plan, surface, leans, NO_LINKS)
+    return Items(setting, taken, row_of if of_corners else None, guides)
 
 
 def _is_shared(labels: Indices | None, item: Indices) -> bool:

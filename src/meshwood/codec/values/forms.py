@@ -107,21 +107,26 @@ def code_numerals(stream: Stream, numerals: Numerals | None, base: int) -> Numer
 
 @dataclass(frozen=True)
 class Printing:
-    """The values are float32 numbers that were printed, and read back as float64."""
+    """The values are float32 numbers that were widened, or printed and read back, as float64."""
 
-    digits: Digits
-    shortest: bool
+    digits: Digits | None
+    shortest: bool = False
 
     def __call__(self, narrow: Array) -> Array:
-        wide = narrow.astype(np.float64).ravel()
-        return self.digits.printed(wide, self.shortest).reshape(narrow.shape)
+        wide = narrow.astype(np.float64)
+        if self.digits is None:
+            return wide
+        return self.digits.printed(wide.ravel(), self.shortest).reshape(narrow.shape)
 
 
 def code_printing(stream: Stream, printing: Printing | None, dtype: Any) -> Printing | None:
     if dtype != np.float64 or not stream.raw(1, printing is not None):
         return None
-    digits = code_digits(stream, printing.digits if printing else None, 10)
-    return Printing(digits, bool(stream.raw(1, bool(printing and printing.shortest))))
+    printing = printing or Printing(None)
+    if not stream.raw(1, printing.digits is not None):
+        return Printing(None)
+    digits = code_digits(stream, printing.digits, 10)
+    return Printing(digits, bool(stream.raw(1, printing.shortest)))
 
 
 Form = Grid | Numerals

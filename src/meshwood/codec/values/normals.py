@@ -1,17 +1,14 @@
 """Attributes that are normals: near those of the positions, and of unit length."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from meshwood.arrays import Array, Indices
 from meshwood.codec._stream import Stream
 from meshwood.codec.values.forms import NOTHING, Form
+from meshwood.codec.values.guides import Guides
 from meshwood.codec.values.integers import code_integers
 from meshwood.codec.values.rows import Setting
 
-# From a weighting and whether to scale to unit length, to the normal of each row.
-Normals = Callable[[int, bool], Array]
 SAMPLE = 1000
 _NEAR = [0, 1, 2, 4]  # LEFT, RIGHT, LEFT_NEXT and LEFT_BACK of a stencil
 
@@ -21,27 +18,28 @@ def code_vectors(
     setting: Setting,
     form: Form,
     integers: Array,
-    normals: Normals | None,
+    guides: Guides | None,
     holder: Indices | None,
 ) -> Array:
     """Write three columns of `integers`, or read into them. Returns their guide, or NOTHING."""
-    some = slice(None, None, len(integers) // SAMPLE + 1)
     guide, recipe, on_sphere = NOTHING, None, False
     if not stream.decoding:
+        some = np.arange(len(integers)) if holder is None else np.unique(holder)
+        some = some[:: len(some) // SAMPLE + 1]
         values = form.roughly(integers)
         grain = float(np.ptp(form.roughly(np.array([[0] * 3, [1] * 3])), axis=0).max())
-        near = values[setting.plan.stencils[some, _NEAR]].swapaxes(0, 1)
+        near = values[setting.plan.stencils[some][:, _NEAR]].swapaxes(0, 1)
         values = values[some]
         cost = min(
             _bits(values - (near[0] + near[1]) / 2, grain),
             _bits(values - near[0] - near[2] + near[3], grain) - 1,
         )
-        if normals:
-            cost, recipe, guide = _best_guide(normals, values, some, grain, cost)
+        if guides:
+            cost, recipe, guide = _best_guide(guides, values, some, grain, cost)
         on_sphere = _bits(np.abs(values[:, 2]) - _third(values), grain) < cost - 1.5
-    if normals and stream.raw(1, recipe is not None):
+    if guides and stream.raw(1, recipe is not None):
         recipe = stream.raw(4, recipe or 0)
-        guide = _guide(normals, recipe) if stream.decoding else guide
+        guide = guides(recipe) if stream.decoding else guide
     expected = form.integers(guide) if len(guide) else np.zeros_like(integers)
 
     def code(columns: slice, table: Array, expected: Array) -> None:
@@ -76,29 +74,22 @@ def _bits(errors: Array, grain: float) -> float:
     return float(np.log2(np.abs(errors) / grain + 1).mean())
 
 
-def _guide(normals: Normals, recipe: int) -> Array:
-    """Bits 0 and 1 of a recipe are the weighting, bit 2 keeps the length, bit 3 turns over."""
-    guide = normals(recipe & 3, not recipe & 4)
-    return -guide if recipe & 8 else guide
-
-
 def _best_guide(
-    normals: Normals, values: Array, some: slice, grain: float, cost: float
+    guides: Guides, values: Array, some: Array, grain: float, cost: float
 ) -> tuple[float, int | None, Array]:
     """The cost, recipe and guide that beat `cost`, if any do."""
     best: tuple[float, int | None, Array] = cost, None, NOTHING
-    first = normals(0, True)
+    first = guides(0)
     lengths = np.sqrt((values * values).sum(axis=1))
     agreement = float(((first[some] * values).sum(axis=1) / (lengths + 1e-300)).mean())
     if not abs(agreement) > 0.6:
         return best
     options = 8 * (agreement < 0) + 4 * (np.median(np.abs(lengths - 1)) > 0.01 + 2 * grain)
-    costs = []
     for recipe in range(options, options + 4):
-        guide = first if recipe == 0 else _guide(normals, recipe)
-        costs.append(_bits(values - guide[some], grain))
-        if costs[-1] < best[0]:
-            best = costs[-1], recipe, guide
-        if best[0] < 0.5 or (len(costs) == 2 and abs(costs[0] - costs[1]) < 0.01):
+        guide = first if recipe == 0 else guides(recipe)
+        cost = _bits(values - guide[some], grain)
+        if cost < best[0]:
+            best = cost, recipe, guide
+        if best[0] < 0.5:
             break
     return best

@@ -68,10 +68,21 @@ def plan_wedges(
     twin = np.full(surface.limit + 3, surface.limit, np.int32)
     twin[:-3] = surface.twin[: surface.limit]
     code_seams(stream, surface.origin, twin, surface.corner, len(conn.vertex_of), labels)
-    origin, fans = number_wedges(twin, surface.limit)
-    wedge = np.full(len(conn.corners), -1, np.int32)
-    wedge[surface.corner] = origin[:-3]
-    uncovered = np.flatnonzero(wedge < 0)
-    wedge[uncovered] = fans + np.arange(len(uncovered))
+    origin, wedge, fans, wedges = number_fans(conn, surface, twin)
     each = np.arange(fans, dtype=np.int32)
-    return Plan(*traverse(origin, twin, surface.limit, each, fans + len(uncovered))), wedge
+    return Plan(*traverse(origin, twin, surface.limit, each, wedges)), wedge
+
+
+def number_fans(
+    conn: Connectivity, surface: Surface, twin: Indices
+) -> tuple[Indices, Indices, int, int]:
+    """The fan at each half-edge and at each corner, once `twin` has more boundaries.
+
+    Also returns how many there are, without and with one for each corner that is in no triangle.
+    """
+    origin, fans = number_wedges(twin, surface.limit)
+    fan = np.full(len(conn.corners), -1, np.int32)
+    fan[surface.corner] = origin[:-3]
+    uncovered = np.flatnonzero(fan < 0)
+    fan[uncovered] = fans + np.arange(len(uncovered))
+    return origin, fan, fans, fans + len(uncovered)

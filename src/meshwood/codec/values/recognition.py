@@ -30,11 +30,12 @@ def recognise(table: Array) -> tuple[Form, Printing | None]:
     printing = None
     if sample.dtype == np.float64 and sample[-1] < 1e38 and sample[0] > 1e-44:
         narrow = sample.astype(np.float32)
-        for candidate in Printing(decimal, False), Printing(Digits(10, 9, EXPONENTS[10][0]), True):
+        shortest = Printing(Digits(10, 9, EXPONENTS[10][0]), True)
+        for candidate in Printing(None), Printing(decimal), shortest:
             missed = np.count_nonzero(candidate(narrow) != sample) / len(sample)
             if missed < 0.2:
                 narrow_cost, narrow_digits, _ = _best_digits(narrow)
-                if narrow_cost + missed * (30 + PATCH_BITS) < cost - 0.01:
+                if narrow_cost + missed * (30 + PATCH_BITS) < cost - 0.05:
                     cost, digits = narrow_cost + missed * (30 + PATCH_BITS), narrow_digits
                     printing = candidate
     if digits.base == 2:

@@ -11,7 +11,7 @@ from meshwood.codec.values._grid import finite_bounds, to_grid
 from meshwood.codec.values.forms import Grid, spanning_grid
 from meshwood.errors import MeshwoodError
 
-MAX_BITS = 48
+MAX_BITS = 32
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ from meshwood.codec.values.recognition import recognise
 from meshwood.codec.values.rounding import Rounded
 from meshwood.codec.values.scalars import WHAT, corrupt
 
+_LAST_OFFERED = 5  # RIGHT_BACK of a stencil
+
 
 class Method(IntEnum):
     STORED = 0
@@ -42,6 +44,7 @@ class Repeats(IntEnum):
     NONE = 0
     NEAR = 1
     ANY = 2
+    ALIKE = 3  # any, and most likely one where the surface faces the same way
 
 
 @dataclass(frozen=True)
@@ -79,13 +82,15 @@ def labels_of(table: Array) -> Indices:
     return label_rows(table.view(np.uint8))
 
 
-def likely_repeats(items: Items, labels: Indices) -> list[Repeats]:
+def likely_repeats(items: Items, rows: Array, labels: Indices) -> list[Repeats]:
     """The choices that are worth trying."""
     distinct = np.count_nonzero(labels == np.arange(len(labels))) / len(labels)
     if distinct > 0.9:
         return [Repeats.NONE]
     some = slice(None, None, len(labels) // 1000 + 1)
     near = (labels[items.setting.plan.stencils[some, :4]] == labels[some, None]).any(axis=1).mean()
+    if items.guides and rows.dtype.kind == "f" and rows.shape[1] == 3:
+        return [Repeats.NEAR if near > 0.15 and distinct > 0.5 else Repeats.NONE, Repeats.ALIKE]
     if near > 0.9:
         return [Repeats.ANY if distinct < 0.02 else Repeats.NEAR]
     return [Repeats.NEAR if near > 0.15 else Repeats.NONE, Repeats.ANY]
@@ -108,11 +113,8 @@ def code_source(
         raise corrupt("their method does not fit their dtype")
     holder = None
     fresh: Array | slice = slice(None)
-    if not setting.geometry and stream.raw(1, repeats != Repeats.NONE):
-        far = stream.raw(1, repeats == Repeats.ANY)
-        labels = setting.plan.order if labels is None else labels
-        holder = code_repeats(stream, setting.plan.stencils, labels, far)
-        stream.check(WHAT)
+    if not setting.geometry and (repeats := Repeats(stream.raw(2, repeats))):
+        holder = _code_holders(stream, items, repeats, labels)
         is_fresh = holder == np.arange(size)
         fresh = np.flatnonzero(is_fresh)
         links = np.zeros((size, 2), np.int32)
@@ -126,7 +128,7 @@ def code_source(
         integers = integers[holder]
     guide = NOTHING
     if form and columns == 3 and not setting.geometry:
-        guide = code_vectors(stream, setting, form, integers, items.normals, holder)
+        guide = code_vectors(stream, setting, form, integers, items.guides, holder)
     else:
         code_integers(
             stream, setting, integers, source.points if source and setting.geometry else None
@@ -146,6 +148,22 @@ def code_source(
     if source:
         return source.rows
     return rows if holder is None else rows[(np.cumsum(is_fresh) - 1)[holder]]
+
+
+def _code_holders(
+    stream: Stream, items: Items, repeats: Repeats, labels: Indices | None
+) -> Indices:
+    plan = items.setting.plan
+    stencils = plan.stencils
+    if repeats == Repeats.ALIKE:
+        if items.guides is None:
+            raise corrupt("they need positions, and there are none")
+        stencils = stencils.copy()
+        stencils[:, _LAST_OFFERED] = items.guides.alike()
+    far = repeats != Repeats.NEAR
+    holder = code_repeats(stream, stencils, plan.order if labels is None else labels, far)
+    stream.check(WHAT)
+    return holder
 
 
 def _unprinted(rows: Array, printing: Printing | None) -> Array:

@@ -1,0 +1,75 @@
+"""The cases are the source of the golden files, so they must reach all of the format."""
+
+import csv
+
+import numpy as np
+from value_cases import CASES
+from value_trips import round_trip, sections
+
+from meshwood.codec.faces import encode_faces
+from meshwood.codec.values import METHOD_NAMES, guides, integers, rows, spatial_order, tables
+from meshwood.formats import read
+
+
+def test_the_cases_reach_every_method_and_option(monkeypatch):
+    seen = set()
+
+    def watch(owner, name, features):
+        original = getattr(owner, name)
+
+        def watched(*arguments):
+            result = original(*arguments)
+            if arguments[0].decoding:
+                seen.update(features(arguments, result))
+            return result
+
+        monkeypatch.setattr(owner, name, watched)
+
+    def of_rows(arguments, _):
+        planar, snap, equals, leans, _, motions = arguments[6:12]
+        yield from (("planar", planar, len(leans) == 0), ("snap", snap), ("equals", equals))
+        yield from (("motion", mirrors, exact) for *_, mirrors, exact in motions[1:].tolist())
+
+    watch(rows, "code_rows", of_rows)
+    watch(tables, "_code_holders", lambda given, _: [("repeats", given[2])])
+    watch(tables, "code_patches", lambda *_: ["patches"])
+    watch(
+        tables,
+        "code_printing",
+        lambda _, found: [found and ("printing", found.shortest, not found.digits)],
+    )
+    watch(tables, "code_grid", lambda _, grid: [("span", grid.span is None)])
+    watch(integers, "_code_levels", lambda _, levels: [("levels", len(levels) > 0)])
+    watch(integers, "_code_rest", lambda *_: ["rest"])
+    smoothed = guides.Guides._smoothed
+    monkeypatch.setattr(guides.Guides, "_smoothed", lambda *a: seen.add("smooth") or smoothed(*a))
+    for case in CASES.values():
+        seen.update(("method", code.method) for _, _, code in sections(*case()))
+
+    expected = {"patches", "rest", "smooth", ("planar", True, True), ("planar", False, True)}
+    expected |= {("method", method) for method in METHOD_NAMES}
+    expected |= {("snap", snap) for snap in rows.Snap}
+    expected |= {("repeats", repeats) for repeats in tables.Repeats if repeats}
+    expected |= {(name, on) for name in ("equals", "span", "levels") for on in (0, 1)}
+    expected |= {("motion", mirrors, exact) for mirrors in (0, 1) for exact in (0, 1)}
+    expected |= {("printing", 0, 0), ("printing", 1, 0), ("printing", 0, 1)}
+    assert expected - seen == set()
+
+
+def test_real_meshes_are_smaller_than_with_draco(shared):
+    with (shared / "meshes" / "INDEX.tsv").open() as index:
+        entries = list(csv.DictReader(index, delimiter="\t"))
+    ratios = []
+    for entry in entries:
+        if entry["nontri"] == "0" and 1000 <= int(entry["vertices"]) < 40_000:
+            mesh = read(shared / "meshes" / entry["file"])
+            faces = encode_faces(mesh)
+            points = mesh.vertices[faces.vertex_order]
+            loose = points[faces.connectivity.corners.max() + 1 :]
+            loose[:] = loose[spatial_order(loose)]
+            for bits in 11, 14:
+                code = round_trip(faces.connectivity, "positions", points, bits=bits)
+                size = len(code.data) + len(faces.data)
+                ratios.append(size / int(entry[f"draco10_{bits}bit_bytes"]))
+    assert max(ratios) < 1
+    assert np.exp(np.log(ratios).mean()) < 0.7
