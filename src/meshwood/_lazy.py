@@ -14,7 +14,14 @@ def lazy_exports(
     def load(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        value = getattr(import_module(homes[name], package), name)
+        try:
+            home = import_module(homes[name], package)
+        except (AttributeError, ModuleNotFoundError) as error:
+            # This is how the source of a kernel fails when it is imported uncompiled.
+            if error.name not in ("cython", "__spec__"):
+                raise
+            raise ImportError("Meshwood's kernels are not compiled: run pip install .") from error
+        value = getattr(home, name)
         setattr(sys.modules[package], name, value)
         return value
 

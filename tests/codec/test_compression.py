@@ -123,6 +123,15 @@ def test_data_comes_from_anywhere(tmp_path):
         decompress(None)
 
 
+def test_read_and_write_know_the_ending(tmp_path):
+    meshwood.write(mesh := shapes.bumpy_torus(100), path := tmp_path / "a.mwd")
+    assert path.read_bytes() == compress(mesh)
+    assert_identical(meshwood.read(path), mesh)
+    path.write_bytes(b"v 0 0 0")
+    with pytest.raises(MeshwoodError, match=r"a\.mwd: not a \.mwd file"):
+        meshwood.read(path)
+
+
 def test_threads_agree():
     meshes = [shapes.bumpy_torus(2000, seed) for seed in range(6)]
     with ThreadPoolExecutor(3) as pool:

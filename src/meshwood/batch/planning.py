@@ -7,7 +7,6 @@ from dataclasses import replace
 from meshwood.batch.contents import Settings
 from meshwood.batch.streams import STANDARD
 from meshwood.batch.tasks import (
-    ENDING,
     Outcome,
     Task,
     compress_file,
@@ -15,7 +14,7 @@ from meshwood.batch.tasks import (
     explain,
     restored_name,
 )
-from meshwood.codec.container import unpack
+from meshwood.codec.container import ENDING, unpack
 from meshwood.errors import MeshwoodError
 from meshwood.formats.maps.names import MAP_ENDINGS
 from meshwood.formats.names import MESH_ENDINGS

@@ -18,12 +18,11 @@ from meshwood.batch.contents import (
 )
 from meshwood.batch.notices import collected_warnings
 from meshwood.batch.streams import STANDARD, created, opened, refuse_to_overwrite, shown
-from meshwood.codec.container import Container, Kind, unpack
+from meshwood.codec.container import ENDING, Container, Kind, unpack
 from meshwood.codec.fields import ARRAY_KINDS, POSITIONS, open_array_section
 from meshwood.codec.precision import Precision
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 
-ENDING = ".mwd"
 TEXT_FORMATS = "obj", "off", "ply-ascii", "stl-ascii", "lex", "gltf", "ascii", "twins"
 
 

@@ -20,7 +20,7 @@ from meshwood.batch.tasks import explain
 from meshwood.cli.terminal import complain, printable
 from meshwood.cli.work import reading
 from meshwood.codec import metadata, order, values
-from meshwood.codec.container import VERSION, Container, Kind, Section, unpack
+from meshwood.codec.container import ENDING, VERSION, Container, Kind, Section, unpack
 from meshwood.codec.faces import encode_faces
 from meshwood.codec.fields import ARRAY_KINDS, arrays_of, open_array_section
 from meshwood.errors import MeshwoodError
@@ -49,7 +49,7 @@ def info(args: argparse.Namespace) -> int:
 def _report(path: str, settings: Settings) -> Report:
     with opened(path) as (file, counted):
         container = None
-        if is_compressed(file) or path.lower().endswith(".mwd"):
+        if is_compressed(file) or path.lower().endswith(ENDING):
             container = unpack(file)
             contents = unpack_contents(container, settings.limits)
         else:

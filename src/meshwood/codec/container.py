@@ -10,6 +10,7 @@ from typing import IO
 
 from meshwood.errors import LimitError, MeshwoodError
 
+ENDING = ".mwd"
 MAGIC = b"\x89MWD"
 VERSION = 1
 LAST = 0x80

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from types import ModuleType
 from typing import IO, Any
 
+from meshwood.codec.container import ENDING, MAGIC
 from meshwood.errors import MeshwoodError
 from meshwood.formats.atomic import atomic_write
 from meshwood.formats.cargo import Cargo
@@ -39,6 +40,13 @@ def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LI
         opened = Source(name_of(source), data, limits)
     if not opened.data:
         raise opened.error("the file is empty")
+    if family is None and (opened.data.startswith(MAGIC) or _names_mwd(opened.name)):
+        from meshwood.codec.decompression import decompress
+
+        try:
+            return decompress(opened.data, limits=limits)
+        except MeshwoodError as error:
+            raise type(error)(f"{opened.name}: {error}") from None
     opened.family = family or choose_family(opened)
     mesh = _module(_READERS, opened.family).read(opened)
     opened.check_size(mesh)
@@ -57,6 +65,12 @@ def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
         raise MeshwoodError(f"write needs a Mesh and then a file, not a {type(mesh).__name__}")
     is_path = isinstance(target, str | os.PathLike)
     name = name_of(target, "the output")
+    if format is None and isinstance(target, str | os.PathLike) and _names_mwd(name):
+        from meshwood.codec.compression import compress
+
+        with atomic_write(target) as file:
+            file.write(compress(mesh))
+        return
     cargo = Cargo(mesh, format or _format_for(mesh, name, is_path), name)
     blocks = _module(_WRITERS, family_of(cargo.format)).encode(cargo)
     if isinstance(target, str | os.PathLike):
@@ -76,6 +90,10 @@ def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
         if rest:
             stream.write(rest)
     cargo.close().announce(name)
+
+
+def _names_mwd(name: str) -> bool:
+    return name.lower().endswith(ENDING)
 
 
 def _module(homes: dict[str, str], family: str) -> ModuleType:
