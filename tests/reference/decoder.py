@@ -1,0 +1,182 @@
+"""A second decoder, written from docs/format*.md alone, to show that they are complete.
+
+It is slow, shares no code with the library, and has no limits on the sizes that data may claim.
+This module follows docs/format.md.
+"""
+
+import json
+import zlib
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+
+from .connectivity import Connectivity
+from .order import read_order
+from .stream import Invalid, Stream, require
+from .word import Surfaces
+
+ORIGINS = [None, "obj", "off", "ply", "ply-ascii", "ply-big-endian", "stl", "stl-ascii", "lex"]
+ORIGINS += ["glb", "gltf", "3mf", "planar_code", "edge_code", "ascii", "twins"]
+CONNECTIVITY, ORDER, POSITIONS, VERTEX, FACE, CORNER, METADATA, BATCH = range(8)
+
+
+@dataclass
+class Mesh:
+    format: str | None
+    vertex_count: int
+    faces: list
+    arrays: dict = field(default_factory=dict)  # by (kind of section, name)
+    metadata: dict = field(default_factory=dict)
+
+
+@dataclass
+class Map:
+    origin: list
+    twin: list
+    name: str | None = None
+
+
+class Bytes:
+    def __init__(self, data):
+        self.left = data
+
+    def take(self, n):
+        require(n <= len(self.left), "the data is cut short")
+        taken, self.left = self.left[:n], self.left[n:]
+        return taken
+
+    def byte(self):
+        return self.take(1)[0]
+
+    def number(self):
+        groups = [self.byte()]
+        while groups[-1] >> 7:
+            require(len(groups) < 9, "a number is too long")
+            groups.append(self.byte())
+        return sum((group & 127) << 7 * i for i, group in enumerate(groups))
+
+    def text(self):
+        return utf8(self.take(self.number()))
+
+
+def utf8(data):
+    try:
+        return data.decode("utf-8", "surrogatepass")
+    except UnicodeDecodeError as error:
+        raise Invalid("a text is not UTF-8") from error
+
+
+def read_container(data):
+    """The origin, and the sections as (kind, method, bytes)."""
+    require(zlib.crc32(data[:-4]).to_bytes(4, "little") == data[-4:], "the checksum is wrong")
+    source = Bytes(data[:-4])
+    require(source.take(5) == b"\x89MWD\x01", "the signature or the version is wrong")
+    origin = source.byte()
+    require(origin == 255 or origin < len(ORIGINS), "the origin is unknown")
+    origin = source.text() if origin == 255 else ORIGINS[origin]
+    sections, tag = [], 0
+    while not tag >> 7:
+        tag = source.byte()
+        kind, method = tag >> 4 & 7, tag & 15
+        content = source.take(source.number())
+        known = POSITIONS <= kind <= CORNER or method < 2 or (kind == BATCH and not content)
+        require(known, "a method is unknown")
+        sections.append((kind, method, content))
+    require(not source.left, "bytes follow the last section")
+    return origin, sections
+
+
+def read_metadata(data, deflated):
+    try:
+        if deflated:
+            inflater = zlib.decompressobj(-15)
+            data = inflater.decompress(data)
+            require(inflater.eof and not inflater.unused_data, "the deflate stream ends wrongly")
+        found = json.loads(utf8(data))
+    except (ValueError, zlib.error) as error:
+        raise Invalid("the metadata is corrupt") from error
+    require(isinstance(found, dict), "the metadata is no object")
+    return found
+
+
+def moved_corners(faces, places):
+    """The decoded corner at each place of the file."""
+    first = [0, *accumulate(map(len, faces))]
+    return [
+        first[f] + (turn + i) % len(faces[f]) for f, turn in places for i in range(len(faces[f]))
+    ]
+
+
+def decompress(data):
+    origin, sections = read_container(data)
+    kinds = [kind for kind, _, _ in sections]
+    require(kinds[0] == CONNECTIVITY and BATCH not in kinds, "it is no mesh")
+    for a, b in pairwise(kinds):
+        require(a < b or VERTEX <= a == b <= CORNER, "the sections are out of order")
+    connectivity = Connectivity(sections[0][2], adaptive=sections[0][1])
+    mesh = Mesh(origin, connectivity.vertex_count, connectivity.faces)
+    order = None
+    for kind, method, content in sections[1:]:
+        if kind == ORDER:
+            order = read_order(content, method, mesh.vertex_count, mesh.faces)
+        elif kind == METADATA:
+            mesh.metadata = read_metadata(content, method)
+    if order:
+        reorder(mesh, *order)
+    return mesh
+
+
+def reorder(mesh, label, places):
+    vertices = sorted(range(len(label)), key=label.__getitem__)
+    rows = {POSITIONS: vertices, VERTEX: vertices, FACE: [f for f, _ in places]}
+    rows[CORNER] = moved_corners(mesh.faces, places)
+    mesh.arrays = {key: array[rows[key[0]]] for key, array in mesh.arrays.items()}
+    faces = [[label[v] for v in face] for face in mesh.faces]
+    mesh.faces = [faces[f][turn:] + faces[f][:turn] for f, turn in places]
+
+
+def decode(code):
+    require(code, "the code is empty")
+    stream = Stream(code)
+    surfaces = Surfaces(stream, 1, adaptive=stream.raw(1), has_kinds=False)
+    stream.end()
+    return Map(surfaces.origin, surfaces.twin)
+
+
+def decompress_maps(data):
+    batches = []
+    for kind, method, content in read_container(data)[1]:
+        if kind == BATCH:
+            batches.append({})
+        require(batches and kind in (BATCH, ORDER, METADATA), "it is no collection")
+        require(not {kind, METADATA} & set(batches[-1]), "the sections are out of order")
+        batches[-1][kind] = content, method
+    return [found for batch in batches for found in read_batch(batch)]
+
+
+def read_batch(sections):
+    content, adaptive = sections[BATCH]
+    if not content:
+        return []
+    stream = Stream(content)
+    surfaces = Surfaces(stream, stream.count(), adaptive, has_kinds=False)
+    stream.end()
+    origin, twin, nodes = surfaces.origin, surfaces.twin, len(surfaces.kind)
+    if ORDER in sections:
+        faces = [origin[h : h + 3] for h in range(0, len(origin), 3)]
+        label, places = read_order(*sections[ORDER], nodes, faces)
+        old = moved_corners(faces, places)
+        new = {h: place for place, h in enumerate(old)}
+        origin, twin = [label[origin[h]] for h in old], [new[twin[h]] for h in old]
+    maps = []
+    for (node, first), (end_node, end) in pairwise([*surfaces.starts, (nodes, len(origin))]):
+        require(all(node <= v < end_node for v in origin[first:end]), "a node left its piece")
+        maps.append(
+            Map([v - node for v in origin[first:end]], [h - first for h in twin[first:end]])
+        )
+    if METADATA in sections:
+        names = read_metadata(*sections[METADATA]).get("names")
+        require(isinstance(names, list) and len(names) == len(maps), "the names do not fit")
+        for found, name in zip(maps, names, strict=True):
+            require(name is None or isinstance(name, str), "a name is no text")
+            found.name = name
+    return maps
