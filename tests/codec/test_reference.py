@@ -12,7 +12,7 @@ import meshwood
 from meshwood import Mesh, Triangulation
 from meshwood.codec import collection
 
-LIMITS = meshwood.Limits(vertices=5000, faces=10_000, corners=30_000, bytes=10**6)
+LIMITS = meshwood.Limits(vertices=5000, faces=70_000, corners=30_000, bytes=10**6)
 
 
 def mesh_by_library(data):
@@ -126,8 +126,9 @@ def test_orders(faces):
 
 
 def test_counters_that_are_halved():
-    faces = shapes.with_flips(shapes.grid(30, 30), 0.5)
+    faces = shapes.with_flips(shapes.grid(40, 40), 0.5)
     assert_agree(MESH, meshwood.compress(Mesh(None, faces), keep_order=False))
+    assert_agree(MESH, meshwood.compress(Mesh(None, [[]] * 66_000 + [[0, 1, 2]])))
 
 
 def test_origins_and_metadata():
