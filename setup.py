@@ -59,6 +59,7 @@ if __name__ == "__main__":
                 "cdivision": True,
                 "auto_pickle": False,
                 "binding": False,
+                "show_performance_hints": False,
             },
         ),
         options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": JOBS}},
