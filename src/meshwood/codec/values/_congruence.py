@@ -81,7 +81,9 @@ def _ring(f: cython.pointer[Finder], v: cython.Py_ssize_t, ring: cython.p_int) -
 def _fresh_bits(f: cython.pointer[Finder], v: cython.Py_ssize_t) -> cython.float:
     """About what the row costs if it is no copy."""
     s: cython.p_int = f.stencils + STENCIL_SIZE * v
-    product: cython.double = 1
+    by_both: cython.double = 1
+    by_left: cython.double = 2
+    by_right: cython.double = 2
     c: cython.int
     for c in range(3):
         x: cython.double = _point(f, v)[c]
@@ -90,8 +92,11 @@ def _fresh_bits(f: cython.pointer[Finder], v: cython.Py_ssize_t) -> cython.float
         least: cython.double = min(fabs(left), fabs(right))
         left += _point(f, s[LEFT_BACK])[c] - _point(f, s[LEFT_NEXT])[c]
         right += _point(f, s[RIGHT_BACK])[c] - _point(f, s[RIGHT_NEXT])[c]
-        product *= 1 if least < 0.01 else 2 + 1.5 * fabs(left + right)
-    return rough_log(product)
+        if least > 0.01:
+            by_both *= 2 + 1.5 * fabs(left + right)
+            by_left *= 2 + 4 * fabs(left)
+            by_right *= 2 + 4 * fabs(right)
+    return rough_log(min(by_both, by_left, by_right))
 
 
 @cython.cfunc

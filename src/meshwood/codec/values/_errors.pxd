@@ -11,7 +11,7 @@ from libc.stdlib cimport realloc
 from meshwood._intrinsics cimport bit_length
 from meshwood.codec._range cimport Coder, peek_slot, take_slots
 from meshwood.codec.values._channel cimport Plain
-from meshwood.codec.values._lanes cimport bits_of, level_of
+from meshwood.codec.values._lanes cimport level_of
 
 cdef enum:
     SYMBOLS = 32
@@ -135,7 +135,7 @@ cdef inline int code_error(
     """
     cdef int grade = max(0, min(59, (level[0] + 512) >> 7))
     cdef int shift = max(grade - 6, 0) >> 1
-    cdef int below = bits_of(fraction) >> 31
+    cdef int below = -<int>(fraction < 0)
     grade += 2 * ((shift > 0) + (shift > 2) - shift)
     cdef int index = 12 + grade
     if grade < 4:

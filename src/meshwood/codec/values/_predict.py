@@ -124,7 +124,7 @@ def _code_snap(
             break
         off: cython.float = apart(spots, spot, guess[0])
         context: cython.int = (4 * i + snapped) * 3 + min(votes, 3) - 1
-        context = context * 3 + (off > spots.near) + (off > 12 * spots.near)
+        context = context * 3 + (off > spots.near) + (off > 16 * spots.near)
         context = context * 2 + ((kind == ARC_2) | (kind == SHALLOW_2))
         if code_counted(
             m.coder, m.snap_counters + context, apart(spots, spot, truth) < 1.5 * spots.near
@@ -185,7 +185,7 @@ def _code_equals(
                 cython.cast(cython.float, value - near[LEFT][c]) - lane(guess, c)
             )
             context: cython.int = min(i, 2) * 4 + min(votes - 1, 3)
-            context = context * 3 + (2 * off > size) + (2 * off > 3 * size)
+            context = context * 3 + (2 * off > size) + (off > 2 * size)
             context = context * 3 + usual
             context = context * 4 + (1 + ((shared & holders) != 0) + (marks == 3) if marks else 0)
             context = context * 2 + (size < 3)

@@ -35,7 +35,7 @@ def code_copies(
         motions = find_copies(*mesh, rows, points, noise, links)
         # A closed surface has six half-edges to a vertex; with fewer, it may be cut in pieces.
         if surface.limit < 5.9 * len(rows):
-            _link_doubles(rows, links)
+            _link_doubles(points, plan.stencils, links)
         count = stream.count(len(motions) if links[:, 0].max() >= 0 else 0)
     if count == 0:
         return NO_LINKS, IDENTITY
@@ -45,10 +45,13 @@ def code_copies(
     return links, motions
 
 
-def _link_doubles(rows: Indices, links: Array) -> None:
+def _link_doubles(points: Array, stencils: Indices, links: Array) -> None:
     """Link rows to the last earlier row that they equal, if enough do for it to pay."""
-    label = label_rows(rows.view(np.uint8))
-    if np.count_nonzero(label != np.arange(len(rows))) * 50 > len(rows) + 200:
+    label = label_rows(points.view(np.uint8))
+    doubles = np.flatnonzero(label != np.arange(len(label)))
+    # Neighbours that have only been rounded together are cheap as they are.
+    apart = (label[stencils[doubles, :4]] != label[doubles, None]).all(axis=1)
+    if np.count_nonzero(apart) * 50 > len(label) + 200 and apart.mean() > 0.5:
         by_label = np.argsort(label, kind="stable")
         same = np.flatnonzero(label[by_label[1:]] == label[by_label[:-1]])
         same = same[links[by_label[same + 1], 0] < 0]
