@@ -94,6 +94,7 @@ def vertex_normals(points, faces, weighting):
 
 def smooth():
     points, faces = hill(24)
+    points[[300, 301, 302, 324, 325, 326, 348, 349]] = points[325]
     return Mesh(points / 1000, faces), {"bits": 12}
 
 
@@ -324,6 +325,33 @@ def facets():
     return Mesh(points / 1000, faces, face_attributes=attributes), {}
 
 
+def spikes():
+    """Normals that the positions mostly predict, among faces with no area or far too much."""
+    points, faces = hill(12)
+    points[:40, 2] = noise((40,), 3)
+    points[100:108] = points[100]
+    points[[60, 130], 2] = 2**18, 2**31
+    long = crosses(*((points[faces[:, k]] - points[faces[:, 0]]).astype(object) for k in (1, 2)))
+    short = np.array([float(f"{x:.3e}") for x in (unit(long).astype(np.int64) / ONE).ravel()])
+    long = np.where(abs(long).max(axis=1, keepdims=True) < 2**22, long, 0).astype(np.int64)
+    attributes = {"normal": short.reshape(-1, 3), "long": (long / 7).astype(np.float32) * 7}
+    return Mesh(points.astype(np.float64), faces, face_attributes=attributes), {}
+
+
+def contours():
+    """Each row of vertices lies in a plane of its own, across a curved sheet."""
+    points, faces = hill(16, jitter=600)
+    x, y = points[:, 0], np.cumsum(noise((16,), 900) + 500)[lattice(16, 16)[1]]
+    points = np.stack([x, y, (x * x + y * y) // 70_000], axis=1)
+    return Mesh(points.astype(np.int32), faces), {}
+
+
+def line():
+    """Long enough for a histogram to forget."""
+    steps = np.arange(4600)
+    return Mesh(np.stack([steps, 0 * steps, steps // 2000], axis=1).astype(np.int16)), {}
+
+
 def corners():
     points, faces = hill(12)
     chart = (points[faces].sum(axis=1)[:, :1] // 9000).repeat(3, axis=0)
@@ -368,7 +396,20 @@ CASES = {
         *(smooth, closed, tiled, finely_rounded, rounded_integers),
         *(mirrored, moved, soup, scan, subdivided, folded, terrain, extruded),
         *(fixed_places, significant_digits, widened, rounded_before),
-        *(polygons, cloud, tiny, empty, normals, facets, corners, labels, wide),
+        *(
+            polygons,
+            cloud,
+            tiny,
+            empty,
+            normals,
+            facets,
+            spikes,
+            contours,
+            line,
+            corners,
+            labels,
+            wide,
+        ),
     )
 }
 CASES |= {f"float{bits}": binary(f"f{bits // 8}") for bits in (16, 32, 64)}

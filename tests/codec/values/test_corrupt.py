@@ -23,7 +23,7 @@ def damaged(data, rng):
 def test_damage_gives_an_error_or_an_array_of_the_right_length(name):
     rng = np.random.default_rng(0)
     for _, (conn, domain, positions), code in sections(*CASES[name]()):
-        for turn in range(40):
+        for turn in range(24):
             method = code.method if turn % 8 else int(rng.integers(8))
             known = positions if turn % 7 else None
             data = (

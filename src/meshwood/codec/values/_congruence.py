@@ -82,8 +82,8 @@ def _fresh_bits(f: cython.pointer[Finder], v: cython.Py_ssize_t) -> cython.float
     """About what the row costs if it is no copy."""
     s: cython.p_int = f.stencils + STENCIL_SIZE * v
     by_both: cython.double = 1
-    by_left: cython.double = 2
-    by_right: cython.double = 2
+    by_left: cython.double = 16
+    by_right: cython.double = 16
     c: cython.int
     for c in range(3):
         x: cython.double = _point(f, v)[c]

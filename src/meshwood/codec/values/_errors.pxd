@@ -32,7 +32,8 @@ cdef extern from * nogil:
         0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28,
         32, 40, 48, 56, 64, 80, 96, 112, 128, 192, 256, 512, 1024, 2048, 4096, 8192};
     static const unsigned char mw_class_bits[32] = {
-        0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 6, 6, 8, 9, 10, 11, 12, 32};
+        0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3,
+        4, 4, 4, 4, 6, 6, 8, 9, 10, 11, 12, 32};
     """
     const uint16_t CLASS_START "mw_class_start"[SYMBOLS]
     const uint8_t CLASS_BITS "mw_class_bits"[SYMBOLS]
@@ -70,7 +71,9 @@ cdef inline void write_plain(Coder* coder, Plain* plain, int bits, uint64_t valu
     plain.position += bits
 
 
-cdef inline uint64_t code_plain(Coder* coder, Plain* plain, int bits, uint64_t value) noexcept nogil:
+cdef inline uint64_t code_plain(
+    Coder* coder, Plain* plain, int bits, uint64_t value
+) noexcept nogil:
     """The low `bits` <= 56 bits of a value."""
     if coder.decoding:
         return read_plain(coder, plain, bits)
@@ -88,7 +91,7 @@ cdef inline void deal_slots(Histogram* h) noexcept nogil:
         running += h.counts[s]
         h.last[s + 1] = (running * share >> 32) + s
     h.last[0], h.last[SYMBOLS] = -1, (1 << PRECISION) - 1
-    if total > 1 << 20:
+    if total > 1 << 18:
         for s in range(SYMBOLS):
             h.counts[s] -= h.counts[s] >> 2
     h.wait = h.period
@@ -105,7 +108,8 @@ cdef inline void start_histogram(Histogram* h, int index) noexcept nogil:
     cdef double fraction = ((index & 3) + 0.5) / 8 if grade < 4 else 0.25
     if grade > 7:
         grade = 6 + (grade & 1)
-    cdef double size = (1 << (grade >> 1)) * (0.44 if grade & 1 else 0.31) - 0.25 / (1 + grade * grade * 0.25)
+    cdef double size = (1 << (grade >> 1)) * (0.44 if grade & 1 else 0.31)
+    size -= 0.25 / (1 + grade * grade * 0.25)
     cdef double before = 2, after
     for s in range(SYMBOLS):
         after = 0
@@ -127,7 +131,13 @@ cdef inline int class_of(uint32_t rank) noexcept nogil:
 
 
 cdef inline int code_error(
-    Coder* coder, Plain* plain, Histogram* histograms, int* level, int base, float fraction, int value
+    Coder* coder,
+    Plain* plain,
+    Histogram* histograms,
+    int* level,
+    int base,
+    float fraction,
+    int value,
 ) noexcept nogil:
     """Code a `value` whose mean is base + fraction, with the fraction from -1/2 to 1/2.
 
@@ -159,7 +169,8 @@ cdef inline int code_error(
         s = ((base - value) ^ below) - below
         rank = <uint32_t>s << 1 ^ <uint32_t>(s >> 31)
         symbol = class_of(rank >> shift)
-        write_plain(coder, plain, min(CLASS_BITS[symbol] + shift, 32), rank - (<uint32_t>CLASS_START[symbol] << shift))
+        s = min(CLASS_BITS[symbol] + shift, 32)
+        write_plain(coder, plain, s, rank - (<uint32_t>CLASS_START[symbol] << shift))
     take_slots(coder, PRECISION, h.last[symbol] + 1, h.last[symbol + 1] - h.last[symbol])
     level[0] = level_of(<float><int64_t>rank + <float>0.5) - 256
     h.counts[symbol] += 64

@@ -26,7 +26,9 @@ cdef extern from * nogil:
         mw_lanes r = {{a, b, c, d}};
         return r;
     }
-    static __inline mw_lanes mw_difference(const int* a, const int* b) { MW_EACH((float)(a[i] - b[i])) }
+    static __inline mw_lanes mw_difference(const int* a, const int* b) {
+        MW_EACH((float)(a[i] - b[i]))
+    }
     #define mw_lane(a, i) ((a).lane[i])
     #endif
     static __inline int mw_bits_of(float x) { int bits; memcpy(&bits, &x, 4); return bits; }

@@ -1,4 +1,4 @@
-# What the coder of rows learns, and the coding of one row's columns, each given those before it.
+# What the coder of rows learns, and the coding of a row's columns, each given those before it.
 #
 # Each row leaves a trace of the errors round it. The trace of its neighbours says how large the
 # next error will be, and in which direction.
@@ -56,12 +56,34 @@ cdef struct Model:
     Plain* plain
     int* rows
     int top[3]
+    int constant  # marks the columns whose top is 0
     int centre[4]
+    bint planar
+    int snap
+    bint equals
     Bias bias[WAYS][KINDS]
     int spot_levels[4]
     Histogram histograms[5][HISTOGRAMS]  # for each column in its order, for copies, for spots
     uint32_t snap_counters[512]
     uint32_t equal_counters[1024]
+
+
+cdef inline void start_model(Model* m, const float* weights, Trace* first) noexcept nogil:
+    """Finish a model that is zero but for its settings, and give the first row its trace."""
+    cdef int kind, i
+    for kind in range(KINDS):
+        for i in range(TERMS + POINTS):
+            m.weights[kind][i] = scale(lanes_of(1, 1, 1, 0), weights[kind * (TERMS + POINTS) + i])
+        for i in range(WAYS):
+            m.bias[i][kind].rate = 48
+            m.bias[i][kind].level[0] = m.bias[i][kind].level[1] = -400 * 256
+            m.bias[i][kind].level[2] = -256 * 256
+    for i in range(4):
+        m.spot_levels[i] = -256
+    for i in range(3):
+        m.constant |= (m.top[i] == 0) << i
+    cdef float size = max(m.top[0], m.top[1], m.top[2]) >> 8
+    first.squares, first.products = lanes_of(size, size, size, size), lanes_of(0, 0, 0, size)
 
 
 cdef inline int code_column(
@@ -70,7 +92,9 @@ cdef inline int code_column(
     """Code a `value` whose mean is origin + mean."""
     mean = max(<float>-1073741824, min(<float>1073741824, mean))
     cdef int whole = <int>(mean + copysignf(0.5, mean))
-    value = code_error(m.coder, m.plain, m.histograms[place], level, origin + whole, mean - whole, value)
+    value = code_error(
+        m.coder, m.plain, m.histograms[place], level, origin + whole, mean - whole, value
+    )
     if <uint32_t>value > <uint32_t>m.top[column]:
         m.coder.failed = True
         return 0
@@ -101,12 +125,14 @@ cdef inline void forecast_planar(
     f.order[0], f.order[1], f.order[2] = plane.first, plane.second, plane.up
     f.slope[0], f.slope[1], f.slope[2] = ab / aa, plane.slope[0], plane.slope[1]
     cdef float bb = lane(near.squares, plane.second) + circle - f.slope[0] * ab
-    cdef int own = level_of(size), along = level_of(lane(near.products, 3) + <float>0.375) if way == STRAY else own
+    cdef int own = level_of(size)
+    cdef int along = level_of(lane(near.products, 3) + <float>0.375) if way == STRAY else own
     cdef int across = level_of(lane(near.squares, 3) + <float>0.25), wide = level_of(reach)
     cdef int level = (33 * along + 3 * across + 12 * wide) >> 6
     f.level[0] = level + ((level_of(aa) - own) >> 1)
     f.level[1] = level + ((level_of(bb) - own) >> 1)
     f.level[2] = (5 * own + 39 * across + 5 * wide) >> 6
+    f.rise = 0
 
 
 cdef inline void forecast_free(
@@ -138,7 +164,14 @@ cdef inline void forecast_free(
 
 
 cdef inline float code_columns(
-    Model* m, const Forecast* f, Bias* bias, int known, const int* left, Lanes guess, int* row, float* errors
+    Model* m,
+    const Forecast* f,
+    Bias* bias,
+    int known,
+    const int* left,
+    Lanes guess,
+    int* row,
+    float* errors,
 ) noexcept nogil:
     """Code the columns that are not `known`. Returns the error that is left in the last."""
     cdef int place, column, level, found, miss, surprise = 0
@@ -167,24 +200,29 @@ cdef inline float code_columns(
     return error
 
 
+cdef inline Lanes with_last(Lanes a, float last) noexcept nogil:
+    return lanes_of(lane(a, 0), lane(a, 1), lane(a, 2), last)
+
+
 cdef inline void leave_trace(
     Model* m, const Trace* near, const float* errors, float across, int way, Trace* trace
 ) noexcept nogil:
     cdef float x = errors[0], y = errors[1], z = errors[2]
-    cdef float length = sqrtf(x * x + y * y + z * z), inverse = <float>1 / (length + <float>0.0078125)
-    cdef Trace own
+    cdef float length = sqrtf(x * x + y * y + z * z)
+    cdef float inverse = <float>1 / (length + <float>0.0078125)
+    cdef Lanes squares, products, factor = lanes_of(inverse, inverse, inverse, 1)
     across = lane(near.squares, 3) if way == FREE else fabsf(across)
     if way == STRAY:
-        own.squares = lanes_of(lane(near.squares, 0), lane(near.squares, 1), lane(near.squares, 2), across)
-        own.products = lanes_of(lane(near.products, 0), lane(near.products, 1), lane(near.products, 2), length)
+        squares, products = with_last(near.squares, across), with_last(near.products, length)
     else:
-        own.squares = multiply(lanes_of(x * x, y * y, z * z, across), lanes_of(inverse, inverse, inverse, 1))
-        own.products = multiply(lanes_of(y * z, x * z, x * y, lane(near.products, 3)), lanes_of(inverse, inverse, inverse, 1))
+        squares = multiply(lanes_of(x * x, y * y, z * z, across), factor)
+        products = multiply(lanes_of(y * z, x * z, x * y, lane(near.products, 3)), factor)
     # The constant keeps a run of exact rows from sinking into denormal numbers.
     cdef Lanes floor = scale(lanes_of(1, 1, 1, 1), 1.0 / 8192)
-    own.squares, own.products = add(own.squares, floor), add(own.products, floor)
-    trace.squares = add(scale(near.squares, 0.5625), scale(own.squares, 0.4375))
-    trace.products = add(scale(near.products, 0.5625), scale(own.products, 0.4375))
+    squares, products = add(squares, floor), add(products, floor)
+    trace.squares = add(scale(near.squares, 0.5625), scale(squares, 0.4375))
+    trace.products = add(scale(near.products, 0.5625), scale(products, 0.4375))
+    cdef Trace* all = &m.overall
     if way == FREE:
-        m.overall.squares = add(m.overall.squares, scale(subtract(own.squares, m.overall.squares), 0.0078125))
-        m.overall.products = add(m.overall.products, scale(subtract(own.products, m.overall.products), 0.0078125))
+        all.squares = add(all.squares, scale(subtract(squares, all.squares), 1.0 / 128))
+        all.products = add(all.products, scale(subtract(products, all.products), 1.0 / 128))

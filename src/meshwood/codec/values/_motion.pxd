@@ -19,7 +19,8 @@ cdef struct Motion:
 cdef inline void move(const Motion* m, const double* x, double* out) noexcept nogil:
     cdef int c
     for c in range(3):
-        out[c] = m.matrix[c][0] * x[0] + m.matrix[c][1] * x[1] + m.matrix[c][2] * x[2] + m.matrix[c][3]
+        out[c] = m.matrix[c][0] * x[0] + m.matrix[c][1] * x[1] + m.matrix[c][2] * x[2]
+        out[c] += m.matrix[c][3]
 
 
 cdef inline void move_row(const Motion* m, const int* row, double* out) noexcept nogil:

@@ -9,7 +9,8 @@ from meshwood.codec.values._motion cimport MIRRORS, SHIFT, Motion, move, unpack_
 
 cdef inline double distance(const double* a, const double* b) noexcept nogil:
     """Squared."""
-    return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) + (a[2] - b[2]) * (a[2] - b[2])
+    cdef double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2]
+    return x * x + y * y + z * z
 
 
 cdef inline double cross(const double* u, const double* v, double* out) noexcept nogil:
@@ -73,7 +74,9 @@ cdef inline bint fit_motion(double** anchors, Motion* m) noexcept nogil:
     return True
 
 
-cdef inline bint pack_motion(const Motion* m, double** anchors, double noise, int64_t* stored) noexcept nogil:
+cdef inline bint pack_motion(
+    const Motion* m, double** anchors, double noise, int64_t* stored
+) noexcept nogil:
     """Round a motion as far as `noise` at the anchors allows. Does it map the grid to itself?"""
     cdef double sign = -1 if m.mirrors else 1
     cdef double products[4][4]  # of the parts of the quaternion
@@ -108,6 +111,7 @@ cdef inline bint pack_motion(const Motion* m, double** anchors, double noise, in
     for i in range(3):
         part = rounded[0].matrix[i][3]
         whole = floor(part + 0.5)
-        stored[SHIFT + i] = <int64_t>(8 * whole if fabs(part - whole) < noise / 2 else floor(8 * part + 0.5))
+        part = whole if fabs(part - whole) < noise / 2 else part
+        stored[SHIFT + i] = <int64_t>floor(8 * part + 0.5)
         others += stored[SHIFT + i] & 7 != 0
     return others == 0 and ones != 3

@@ -9,7 +9,7 @@
 #          LEFT_BACK                  RIGHT_BACK
 #                  LEFT_INNER  RIGHT_INNER
 #
-# BACK lies across the arc's end edge. OUTER and INNER lie across the other two edges of its triangle.
+# BACK lies across an end edge of the arc, and OUTER and INNER across the rest of that triangle.
 
 from meshwood.maps._steps cimport next_in_face, previous_in_face
 
