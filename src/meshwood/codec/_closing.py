@@ -250,24 +250,32 @@ def source_edges(closing: cython.int[::1], old_face: cython.int[::1]) -> Indices
 
 def node_vertices(
     origin: cython.int[::1],
-    closing: cython.int[::1],
+    twin: cython.int[::1],
+    old_face: cython.int[::1],
     corner_at: cython.int[::1],
-    corners: cython.const[cython.int][::1],  # type: ignore[valid-type]
+    corners: cython.int[::1],
     nodes: cython.int,
 ) -> Indices:
-    """Each node's vertex, or HOLE or CENTRE, given `corner_at` in the decoder's order."""
-    result = np.full(nodes, HOLE, np.int32)
+    """Each node's vertex, or HOLE or CENTRE. `corner_at` is as in `Closed`, or empty for None."""
+    result = np.empty(nodes, np.int32)
     vertex: cython.int[::1] = result
-    f: cython.int
+    node: cython.int
     h: cython.int
     corner: cython.int
-    i: cython.int
     with cython.nogil:
-        for f in range(closing.shape[0]):
-            h = closing[f]
-            for i in range(3 * f, 3 * f + 3):
-                h = next_in_face(h)
-                corner = corner_at[i]
+        for h in range(origin.shape[0]):
+            vertex[origin[h]] = h
+        for node in range(nodes):
+            h = vertex[node]
+            while True:
+                corner = h + 3 * (old_face[face_of(h)] - face_of(h))
+                if corner_at.shape[0]:
+                    corner = corner_at[corner]
+                # From inside a hole, a vertex looks like the cap.
                 if corner != HOLE:
-                    vertex[origin[h]] = corners[corner] if corner >= 0 else CENTRE
+                    break
+                h = twin[previous_in_face(h)]
+                if h == vertex[node]:
+                    break
+            vertex[node] = corners[corner] if corner >= 0 else corner
     return result

@@ -60,7 +60,9 @@ def open_faces(mesh: Mesh) -> Opened:
     corner = source_edges(walk.closing, old_face)
     if closed.corner_at is not None:
         corner = closed.corner_at.take(corner)
-    vertex = node_vertices(origin, walk.closing, corner, mesh.corners, nodes).take(walk.vertices)
+    corner_at = NOTHING if closed.corner_at is None else closed.corner_at
+    vertex = node_vertices(origin, twin, old_face, corner_at, mesh.corners, nodes)
+    vertex = vertex.take(walk.vertices)
     kinds = (-np.minimum(vertex, 0)).astype(np.uint8) if vertex.min() < 0 else None
     flip = None
     if closed.flip is not None and closed.flip.any():

@@ -6,12 +6,15 @@ half-edge is enough to undo a step. docs/how-it-works.md gives the rules and why
 
 import cython
 import numpy as np
+from cython.cimports.meshwood._intrinsics import bit_length
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
 
 from meshwood.arrays import Flags, Indices
 
 # No ring longer than this is ever walked, which keeps fans and nested triangles linear.
 LIGHT = cython.declare(cython.int, 24)
+
+UNFIT = cython.declare(cython.int, 1 << 30)
 
 IDLE = cython.declare(cython.int, 0)
 QUEUED = cython.declare(cython.int, 1)
@@ -40,14 +43,16 @@ def contract(
     vertex: cython.pointer[Vertex] = cython.cast(
         cython.pointer(Vertex), cython.address(storage[0, 0])
     )
-    queue: cython.int[::1] = np.arange(vertex_count + 1, dtype=np.int32)
-    spoke: cython.int[::1] = np.empty(LIGHT, np.int32)
-    neighbour: cython.int[::1] = np.empty(LIGHT, np.int32)
-    front: cython.int = 0
-    back: cython.int = vertex_count
+    wrap: cython.Py_ssize_t = (cython.cast(cython.Py_ssize_t, 1) << bit_length(vertex_count)) - 1
+    queue: cython.int[::1] = np.arange(wrap + 1, dtype=np.int32)
+    spoke = cython.declare(cython.int[32])
+    neighbour = cython.declare(cython.int[32])
+    weight = cython.declare(cython.int[32])
+    front: cython.Py_ssize_t = 0
+    back: cython.Py_ssize_t = vertex_count
     done: cython.int = 0
     stamp: cython.uint = 0
-    untried: cython.uint
+    woken: cython.int
     h: cython.int
     i: cython.int
     v: cython.int
@@ -69,13 +74,13 @@ def contract(
             vertex[pinned[i]].state = PINNED
         while front != back:
             v = queue[front]
-            front = front + 1 if front < vertex_count else 0
+            front = (front + 1) & wrap
             if vertex[v].state == PINNED:
                 continue
             if vertex[v].state == RESTING:
                 vertex[v].state = QUEUED
                 queue[back] = v
-                back = back + 1 if back < vertex_count else 0
+                back = (back + 1) & wrap
                 continue
             vertex[v].state = IDLE
             degree = vertex[v].degree
@@ -85,37 +90,39 @@ def contract(
             stamp += 1
             vertex[v].seen = stamp
             repeated = False
+            best = UNFIT
             h = vertex[v].edge
+            z = origin[next_in_face(h)]
             for i in range(degree):
-                z = origin[next_in_face(h)]
                 spoke[i] = h
                 neighbour[i] = z
                 repeated |= vertex[z].seen == stamp
                 vertex[z].seen = stamp
-                h = twin[previous_in_face(h)]
+                weight[i] = min(vertex[z].degree, LIGHT + 1) << 5 | i
+                best = min(best, weight[i])
+                h = previous_in_face(h)
+                z = origin[h]
+                h = twin[h]
             if repeated:
                 continue
 
             # The lightest neighbour that touches no other neighbour but the two beside it.
-            e = -1
-            untried = (1 << degree) - 1
-            while untried and e < 0:
-                best = 1 << 30
-                for i in range(degree):
-                    z = min(vertex[neighbour[i]].degree, LIGHT + 1) << 5 | i
-                    best = min(best, z if untried >> i & 1 else 1 << 30)
-                i = best & 31
-                untried ^= 1 << i
+            e = spoke[best & 31]
+            while degree > 3:
+                if best >> 5 > LIGHT:
+                    e = -1
+                    break
                 common = 0
-                if degree > 3:
-                    if best >> 5 > LIGHT:
-                        break
-                    h = twin[spoke[i]]
-                    for _ in range(best >> 5):
-                        common += vertex[origin[next_in_face(h)]].seen == stamp
-                        h = twin[previous_in_face(h)]
-                if common <= 3:
-                    e = spoke[i]
+                h = e = spoke[best & 31]
+                for _ in range((best >> 5) - 1):
+                    h = twin[next_in_face(h)]
+                    common += vertex[origin[h]].seen == stamp
+                if common <= 2:
+                    break
+                weight[best & 31] = UNFIT
+                best = UNFIT
+                for i in range(degree):
+                    best = min(best, weight[i])
             if e < 0:
                 continue
 
@@ -124,10 +131,10 @@ def contract(
             for i in range(degree):
                 origin[spoke[i]] = u
                 z = neighbour[i]
-                if vertex[z].state == IDLE:
-                    vertex[z].state = QUEUED
-                    queue[back] = z
-                    back = back + 1 if back < vertex_count else 0
+                woken = vertex[z].state == IDLE
+                vertex[z].state += woken
+                queue[back] = z
+                back = (back + woken) & wrap
             origin[e] = v
             vertex[u].degree += degree - 4
             vertex[u].state = max(vertex[u].state, RESTING)

@@ -1,4 +1,4 @@
-"""Kernels that orient a core, the small triangulation that contraction leaves."""
+"""Kernels that choose roots and orient a core, the small triangulation that contraction leaves."""
 
 import cython
 import numpy as np
@@ -36,6 +36,19 @@ def hub_roots(
                     most = degree[origin[h]]
             roots[piece] = twin[next_in_face(best)]
     return result
+
+
+def half_edges_from(origin: cython.int[::1], chosen: cython.uchar[::1]) -> Indices:
+    """The half-edges that leave the chosen vertices, in order."""
+    result = np.empty(origin.shape[0] + 1, np.int32)
+    found: cython.int[::1] = result
+    count: cython.Py_ssize_t = 0
+    h: cython.Py_ssize_t
+    with cython.nogil:
+        for h in range(origin.shape[0]):
+            found[count] = h
+            count += chosen[origin[h]]
+    return result[:count]
 
 
 def three_orientation(origin: cython.int[::1], twin: cython.int[::1]) -> Flags:

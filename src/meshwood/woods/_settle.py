@@ -20,12 +20,13 @@ def settle(
     along: cython.uchar[::1],
     outdegree: cython.int[::1],
 ) -> None:
-    """Reverse directed paths, in place, never making a new directed cycle in the dual."""
+    """Reverse directed paths, in place, never making a new directed cycle in the dual.
+
+    Some outdegree must be above 3.
+    """
     count: cython.int = outdegree.shape[0]
     excess = np.maximum(np.asarray(outdegree) - 3, 0)
     spare = int(excess.sum())
-    if spare == 0:
-        return
     sources: cython.int[::1] = np.flatnonzero(excess).astype(np.int32)
     degree: cython.int[::1] = np.zeros(count, np.int32)
     edge_at: cython.int[::1] = np.empty(count, np.int32)

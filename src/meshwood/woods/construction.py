@@ -14,7 +14,13 @@ from meshwood.maps.homology import ninefold_cover, require_essentially_simple
 from meshwood.maps.triangulation import Triangulation
 from meshwood.woods._balance import balance, middle_cycles
 from meshwood.woods._contraction import contract, decontract
-from meshwood.woods._core import fold_cover, hub_roots, rank_orientation, three_orientation
+from meshwood.woods._core import (
+    fold_cover,
+    half_edges_from,
+    hub_roots,
+    rank_orientation,
+    three_orientation,
+)
 from meshwood.woods._settle import settle
 
 
@@ -53,7 +59,7 @@ def orient(
     pinned = origin.reshape(-1, 3)[root_faces[genus == 0]].reshape(-1)
     history, alive = contract(shrunk_origin, shrunk_twin, count, pinned)
 
-    core_edges, core_twin, core_starts = _extract(shrunk_twin, np.flatnonzero(alive))
+    core_edges, core_twin, core_starts = _extract(shrunk_twin, np.flatnonzero(alive.view(bool)))
     core_along, core_roots, planar = _orient_cores(core_twin, core_starts, genus)
     along = np.empty(len(twin), np.uint8)
     along[core_edges] = core_along
@@ -66,9 +72,10 @@ def orient(
     is_root = np.zeros(count, np.uint8)
     is_root[shrunk_origin[core_edges[core_roots[~planar]]]] = 1
     decontract(shrunk_origin, shrunk_twin, history, along, outdegree, is_root)
-    settle(origin, twin, along, outdegree)
+    if outdegree.max() > 3:
+        settle(origin, twin, along, outdegree)
 
-    at_roots = np.flatnonzero(is_root.view(bool).take(origin)) if not planar.all() else roots[:0]
+    at_roots = half_edges_from(origin, is_root) if not planar.all() else roots[:0]
     roots[~planar] = at_roots[np.searchsorted(at_roots, 3 * starts[:-1][~planar])]
     return Oriented(along, outdegree, roots, genus, planar)
 
