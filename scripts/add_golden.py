@@ -1,0 +1,94 @@
+"""Add the golden files that tests/golden lacks. Those that are there must never change."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import meshwood
+from meshwood import Mesh, Triangulation, compress, encode
+
+TESTS = Path(__file__).resolve().parent.parent / "tests"
+sys.path.insert(0, str(TESTS))
+import shapes  # noqa: E402
+from digests import digest  # noqa: E402
+from value_cases import CASES  # noqa: E402
+
+
+def triangulations() -> dict[str, Triangulation]:
+    return {
+        "sphere": Triangulation.from_faces(shapes.random_sphere(150)[1]),
+        "k7": Triangulation.from_faces(shapes.K7),
+        "one-vertex": meshwood.random_triangulation(1, seed=0),
+        "torus": meshwood.random_triangulation(200, seed=0),
+        "genus-4": Triangulation.from_faces(shapes.split(shapes.plate(2, 3))),
+        "folded": Triangulation.from_twins([1, 0, 3, 2, 5, 4]),
+    }
+
+
+def face_lists() -> dict[str, Mesh]:
+    rng = np.random.default_rng(0)
+    patch = shapes.delaunay_torus(150)[1]
+    mixed = shapes.shuffled(patch)
+    used_first = np.argsort(np.argsort(np.unique(mixed, return_index=True)[1]))[mixed]
+    seam = shapes.grid(9, 12, 0)
+    faces = {
+        "grid": shapes.grid(30, 20),
+        "random": meshwood.random_triangulation(300, genus=0, seed=0).faces,
+        "shuffled": mixed,
+        "first-use": used_first,
+        "by-lowest": mixed[np.argsort(mixed.min(axis=1))],
+        "by-highest": mixed[np.argsort(mixed.max(axis=1))],
+        "holes-and-flips": shapes.with_flips(shapes.with_holes(patch, 6), 0.2),
+        "polygons": [*shapes.quad_grid(6, 7, 0), range(42, 60), [], [3], [5, 61], []],
+        "seams": np.r_[seam, np.where(seam % 12 == 5, seam, seam + 108), shapes.book(30) + 3],
+        "soup": rng.integers(25, size=(120, 3)),
+        "pieces": shapes.pieces([shapes.K7, shapes.TETRAHEDRON, shapes.split(shapes.plate(2, 2))]),
+    }
+    meshes = {name: Mesh(None, found) for name, found in faces.items()}
+    meshes["empty"] = Mesh(None, [[], []], vertex_count=3, metadata={"é": 1}, format="my own")
+    meshes["named"] = Mesh(None, shapes.K7, metadata={"objects": ["part"] * 20}, format="lex")
+    return meshes
+
+
+def files() -> Iterator[tuple[str, bytes]]:
+    maps = triangulations()
+    for name, tri in maps.items():
+        for method in "optimal", "adaptive":
+            yield f"{name}-{method}.code", encode(tri, method=method)
+    maps["k7"].name = "K7"
+    yield "maps-ordered.mwd", meshwood.compress_maps(maps.values(), format="edge_code")
+    yield "maps-adaptive.mwd", meshwood.compress_maps(meshwood.triangulations(4), keep_order=False)
+    yield "maps-optimal.mwd", meshwood.compress_maps([maps["torus"]], keep_order=False)
+    yield "maps-none.mwd", meshwood.compress_maps([])
+    for name, mesh in face_lists().items():
+        yield f"faces-{name}.mwd", compress(mesh, check=True)
+        yield f"faces-{name}-reordered.mwd", compress(mesh, keep_order=False, check=True)
+    for name, make in CASES.items():
+        mesh, options = make()
+        yield f"values-{name}.mwd", compress(mesh, keep_order=False, check=True, **options)
+    attributes = {"id": np.arange(100), "heat": np.linspace(0, 1, 100)}
+    mesh = shapes.bumpy_torus(100).replace(vertex_attributes=attributes, format="ply")
+    yield "whole.mwd", compress(mesh, check=True)
+    rounding = {"tolerance": 0.01, "attribute_bits": {"heat": 6}}
+    yield "whole-reordered.mwd", compress(mesh, keep_order=False, check=True, **rounding)
+
+
+def main() -> None:
+    folder = TESTS / "golden"
+    folder.mkdir(exist_ok=True)
+    index = folder / "digests.json"
+    digests = json.loads(index.read_text()) if index.exists() else {}
+    for name, data in files():
+        name = name.replace(" ", "-")
+        if name not in digests:
+            (folder / name).write_bytes(data)
+            digests[name] = digest(name, data)
+            print("added", name, len(data))
+    index.write_text(json.dumps(digests, indent=0, sort_keys=True) + "\n")
+
+
+if __name__ == "__main__":
+    main()

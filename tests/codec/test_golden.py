@@ -1,0 +1,44 @@
+"""Files that earlier releases wrote. Never regenerate them: fix the decoder."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import pytest
+from digests import digest
+
+import meshwood
+from meshwood.codec import values, word
+from meshwood.codec.comparison import compare_with_source
+from meshwood.codec.container import Kind, unpack
+from meshwood.codec.fields import ARRAY_KINDS
+
+GOLDEN = Path(__file__).resolve().parent.parent / "golden"
+DIGESTS = json.loads((GOLDEN / "digests.json").read_text())
+
+
+@pytest.mark.parametrize("name", DIGESTS)
+def test_it_decodes_as_it_did(name):
+    assert digest(name, (GOLDEN / name).read_bytes()) == DIGESTS[name]
+
+
+def test_there_is_one_for_every_section_and_method():
+    sections = [s for path in GOLDEN.glob("*.mwd") for s in unpack(path).sections]
+    assert {s.kind for s in sections} == set(Kind)
+    for kind in set(Kind) - set(ARRAY_KINDS):
+        assert {s.method for s in sections if s.kind == kind} == {0, 1}
+    assert {s.method for s in sections if s.kind in ARRAY_KINDS} == set(values.METHOD_NAMES)
+    assert {path.name for path in GOLDEN.iterdir()} == {*DIGESTS, "digests.json"}
+
+
+@pytest.mark.parametrize("name", [name for name in DIGESTS if "-reordered" in name])
+def test_it_still_verifies_against_its_source(name):
+    """Verifying finds the order by encoding again, so it pins the encoder's walk too."""
+    source = meshwood.decompress(GOLDEN / name.replace("-reordered", ""))
+    decoded = meshwood.decompress(GOLDEN / name)
+    assert compare_with_source(unpack(GOLDEN / name), decoded, source) == []
+
+
+def test_the_network_is_the_specified_one():
+    specification = (GOLDEN.parent.parent / "docs" / "format-connectivity.md").read_text("utf-8")
+    assert hashlib.sha256(word.NETWORK.read_bytes()).hexdigest() in specification

@@ -1,0 +1,52 @@
+"""One build writes files and what it decodes them to; another must decode the same.
+
+python tests/cross_build.py write|read FOLDER
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import shapes
+from digests import digest
+from value_cases import CASES
+
+import meshwood
+
+SHARED = Path(__file__).resolve().parent.parent.parent / "shared" / "meshes"
+
+
+def codes():
+    meshes = {"grid": shapes.bumpy_grid(50, 60, turned=0.3)}
+    small = [path for path in sorted(SHARED.glob("*_*")) if path.stat().st_size < 400_000]
+    meshes |= {path.name: meshwood.read(path) for path in small}
+    for name, mesh in meshes.items():
+        yield f"{name}.exact.mwd", meshwood.compress(mesh)
+        plain = meshwood.Mesh(mesh.vertices, mesh.faces)
+        yield f"{name}.rounded.mwd", meshwood.compress(plain, bits=14, keep_order=False)
+    for name, make in CASES.items():
+        mesh, options = make()
+        yield f"case-{name}.mwd", meshwood.compress(mesh, **options)
+    yield "torus.code", meshwood.encode(meshwood.random_triangulation(5000, seed=0))
+
+
+def main(job, folder):
+    folder = Path(folder)
+    if job == "write":
+        folder.mkdir(exist_ok=True)
+        expected = {}
+        for name, data in codes():
+            (folder / name).write_bytes(data)
+            expected[name] = digest(name, data)
+        (folder / "digests.json").write_text(json.dumps(expected))
+        return
+    for source in folder, Path(__file__).parent / "golden":
+        expected = json.loads((source / "digests.json").read_text())
+        for name, wanted in expected.items():
+            if digest(name, (source / name).read_bytes()) != wanted:
+                sys.exit(f"{name} decodes differently in this build")
+        print(f"{len(expected)} files in {source.name} decode to the same bits")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
