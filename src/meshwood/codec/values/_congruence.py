@@ -12,7 +12,16 @@ from cython.cimports.libc.stdint import int64_t, uint64_t
 from cython.cimports.libc.string import memcmp
 from cython.cimports.meshwood._intrinsics import bit_length
 from cython.cimports.meshwood.codec.values._hashing import scatter
-from cython.cimports.meshwood.codec.values._lanes import LANES, bits_of, rough_log
+from cython.cimports.meshwood.codec.values._lanes import (
+    LANES,
+    Lanes,
+    add,
+    bits_of,
+    lanes_of,
+    multiply,
+    rough_log,
+    total,
+)
 from cython.cimports.meshwood.codec.values._motion import (
     EXACT,
     MOTION_SIZE,
@@ -243,24 +252,22 @@ def _align(
 @cython.exceptval(check=False)
 def _signatures(f: cython.pointer[Finder], size: cython.int, sums: cython.p_float) -> cython.void:
     """Sum over the edges at each row: the square of each column, the fourth power, the edge."""
-    edge = cython.declare(cython.float[8])
     row = cython.declare(cython.Py_ssize_t[4])
     h: cython.int
     i: cython.int
-    c: cython.int
     for h in range(0, f.surface.limit, 3):
         for i in range(3):
             row[i] = f.surface.row_of[f.surface.origin[h + i]]
         row[3] = row[0]
         for i in range(3):
-            for c in range(3):
-                edge[4 + c] = _point(f, row[i + 1])[c] - _point(f, row[i])[c]
-                edge[c] = edge[4 + c] * edge[4 + c]
-            edge[3] = edge[0] + edge[1] + edge[2]
-            edge[3] *= edge[3] * cython.cast(cython.float, 1e-6)
-            edge[7] = 1
-            for c in range(8):
-                sums[8 * row[i] + c] += edge[c]
+            a: cython.p_double = _point(f, row[i])
+            b: cython.p_double = _point(f, row[i + 1])
+            edge: Lanes = lanes_of(b[0] - a[0], b[1] - a[1], b[2] - a[2], 1)
+            squares: Lanes = multiply(edge, edge)
+            fourth: cython.float = total(squares) * cython.cast(cython.float, 0.001)
+            own = cython.cast(cython.pointer(Lanes), sums + 8 * row[i])
+            own[0] = add(own[0], multiply(squares, lanes_of(1, 1, 1, fourth * fourth)))
+            own[1] = add(own[1], edge)
 
 
 @cython.cfunc
@@ -268,14 +275,14 @@ def _signatures(f: cython.pointer[Finder], size: cython.int, sums: cython.p_floa
 @cython.nogil
 @cython.exceptval(check=False)
 def _key(s: cython.p_float, any_turn: cython.bint) -> cython.uint:
-    total: cython.float = s[0] + s[1] + s[2]
+    square: cython.float = s[0] + s[1] + s[2]
     a: cython.float = s[3]
     b: cython.float = s[4] * s[4] + s[5] * s[5] + s[6] * s[6]
     if not any_turn:
         a, b = max(s[0], s[1], s[2]), min(s[0], s[1], s[2])
-    key: uint64_t = bits_of(total) + 0x1234 >> 14
+    key: uint64_t = bits_of(square) + 0x1234 >> 14
     key = key << 18 ^ bits_of(a) + 0x1234 >> 14
-    key = key << 18 ^ bits_of(b + total * cython.cast(cython.float, 0.11)) + 0x1234 >> 15
+    key = key << 18 ^ bits_of(b + square * cython.cast(cython.float, 0.11)) + 0x1234 >> 15
     return scatter(scatter(key << 5 ^ cython.cast(cython.int, s[7]))) >> 32
 
 

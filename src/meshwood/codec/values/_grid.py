@@ -35,7 +35,7 @@ def to_grid(
     One that is not within 2**51 steps takes the results of the row before.
     """
     shape = table.shape[0], table.shape[1]
-    lines, places = np.zeros(shape, np.int64), np.zeros(shape)
+    lines, places = np.empty(shape, np.int64), np.empty(shape)
     line: int64_t[:, ::1] = lines
     place: cython.double[:, ::1] = places
     i: cython.Py_ssize_t
@@ -44,11 +44,11 @@ def to_grid(
         for i in range(table.shape[0]):
             for c in range(table.shape[1]):
                 x: cython.double = (table[i, c] - origin[c]) / step[c]
-                place[i, c] = x if fabs(x) < 2251799813685248.0 else place[max(i - 1, 0), c]
+                if not fabs(x) < 2251799813685248.0:
+                    x = place[i - 1, c] if i else 0
+                place[i, c] = x
                 # Adding 1.5 * 2**52 rounds to the nearest whole number, and ties to even.
-                line[i, c] = cython.cast(
-                    int64_t, place[i, c] + 6755399441055744.0 - 6755399441055744.0
-                )
+                line[i, c] = cython.cast(int64_t, x + 6755399441055744.0 - 6755399441055744.0)
     return lines, places
 
 
@@ -64,6 +64,22 @@ def from_grid(
             for c in range(lines.shape[1]):
                 out[i, c] = origin[c] + lines[i, c] * step[c]
     return result
+
+
+def find_strays(
+    values: cython.double[::1], restored: cython.double[::1], bound: cython.double
+) -> Array:
+    """The places where the error is not below `bound`."""
+    result = np.empty(values.shape[0], np.int64)
+    places: int64_t[::1] = result
+    count: cython.Py_ssize_t = 0
+    i: cython.Py_ssize_t
+    with cython.nogil:
+        for i in range(values.shape[0]):
+            if not fabs(restored[i] - values[i]) < bound:
+                places[count] = i
+                count += 1
+    return result[:count].copy()
 
 
 def integer_bounds(table: int64_t[:, ::1]) -> list[tuple[int, int]]:

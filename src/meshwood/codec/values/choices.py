@@ -32,7 +32,7 @@ def sample_rows(size: int, links: Array) -> tuple[Indices, float, Indices]:
     """Of the rows that are predicted: some scattered, how many each stands for, some in runs."""
     fresh = np.flatnonzero(links[:, 0] < 0) if len(links) else None
     count = size if fresh is None else len(fresh)
-    taken = min(count - 1, 700 + count // 10, MOST_SAMPLED)
+    taken = min(count - 1, 560 + count // 12, MOST_SAMPLED)
     # The uneven steps keep the sample from falling in step with a regular mesh.
     steps = np.arange(taken)
     sample = 1 + (steps * 8 + (steps * steps >> 2 & 7)) * (count - 1) // max(8 * taken, 1)

@@ -39,7 +39,7 @@ def code_copies(
         count = stream.count(len(motions) if links[:, 0].max() >= 0 else 0)
     if count == 0:
         return NO_LINKS, IDENTITY
-    code_table(stream, motions[1:], True)
+    code_table(stream, motions[1:])
     stream.check(WHAT)
     code_links(stream, *mesh, motions, rows, links, 2 * noise + 1.5)
     return links, motions

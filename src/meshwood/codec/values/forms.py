@@ -38,7 +38,7 @@ class Grid:
 
 def spanning_grid(origin: Array, column: int, end: float, bits: int) -> Grid:
     step = (end - float(origin[column])) / (2**bits - 1)
-    return Grid(origin, np.full(len(origin), step), (column, end, bits))
+    return Grid(origin, np.array([step] * len(origin)), (column, end, bits))
 
 
 def code_grid(stream: Stream, grid: Grid | None, columns: int) -> Grid:
@@ -52,7 +52,7 @@ def code_grid(stream: Stream, grid: Grid | None, columns: int) -> Grid:
         grid = spanning_grid(origin, column, code_real(stream, end), bits)
     else:
         grid = Grid(origin, _code_reals(stream, None if grid is None else grid.step, columns))
-    if not 0 < grid.step.min() <= grid.step.max() < np.inf:
+    if not all(0 < step < np.inf for step in grid.step.tolist()):
         raise corrupt("their grid has no step")
     return grid
 

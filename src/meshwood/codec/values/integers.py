@@ -50,7 +50,7 @@ def _code_levels(stream: Stream, column: Array, wanted: bool) -> Array:
         first, usual = int(levels[0]), int(np.median(gaps))
     first, usual = code_signed(stream, first), code_signed(stream, usual)
     gaps -= usual
-    code_table(stream, gaps, True)
+    code_table(stream, gaps)
     stream.check(WHAT)
     return np.cumsum(np.append(first, gaps + usual))
 

@@ -36,7 +36,7 @@ class Layout:
         if not native.dtype.isnative:
             native = native.byteswap()
         table = native.reshape(-1).view(self.real).reshape(len(values), self.columns)
-        return np.require(table, requirements=("A", "W"))
+        return table if table.flags.aligned and table.flags.writeable else table.copy()
 
     def array(self, table: Array) -> Array:
         if not self.dtype.isnative:
@@ -87,7 +87,7 @@ def unpack_layout(data: bytes) -> tuple[Layout, bytes]:
     try:
         dtype = np.dtype("<>"[data[0] >> 4 & 1] + KINDS[data[0] & 15])
         if dtype.isnative:
-            dtype = np.dtype(dtype.str[1:])
+            dtype = np.dtype(KINDS[data[0] & 15])
         side = data[0] >> 5
         if side != _LISTED:
             return Layout(dtype, (side,) if side else ()), data[1:]

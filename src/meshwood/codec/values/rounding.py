@@ -7,7 +7,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec.values._grid import finite_bounds, to_grid
+from meshwood.codec.values._grid import find_strays, finite_bounds, to_grid
 from meshwood.codec.values.forms import Grid, spanning_grid
 from meshwood.errors import MeshwoodError
 
@@ -28,6 +28,7 @@ class Rounded:
     restored: Array
     integers: Array
     idle: bool  # the grid changes little or nothing, so the values' own form may cost less
+    strays: bool  # some of `restored` may be off the grid
     grid: Grid | None = None
     points: Array | None = None  # `integers` before rounding
 
@@ -73,13 +74,13 @@ def round_table(table: Array, precision: Precision) -> Rounded | None:
         return None
     integers, points = to_grid(wide, grid.origin, grid.step)
     restored = grid.roughly(integers).astype(table.dtype, copy=False)
-    errors = restored - wide
-    strays = np.flatnonzero(~(np.abs(errors, out=errors) < bound))
+    strays = find_strays(wide.ravel(), restored.astype(np.float64, copy=False).ravel(), bound)
     if len(strays):
         columns = strays % table.shape[1]
         reached = np.abs((wide.flat[strays] - grid.origin[columns]) / grid.step[columns]) < 2**51
         restored.flat[strays] = _pull_in(restored.flat[strays], table.flat[strays], bound, reached)
-    return Rounded(restored, integers, idle or np.array_equal(restored, table), grid, points)
+    idle = idle or (np.array_equal(restored[:16], table[:16]) and np.array_equal(restored, table))
+    return Rounded(restored, integers, idle, len(strays) > 0, grid, points)
 
 
 def _pull_in(restored: Array, values: Array, bound: float, reached: Array) -> Array:
@@ -129,4 +130,4 @@ def _round_integers(table: Array, precision: Precision) -> Rounded:
     limits = np.iinfo(table.dtype)
     low, high = wide.dtype.type(limits.min), wide.dtype.type(limits.max)
     restored = np.where(up, np.where(lines < wide, high, lines), np.where(lines > wide, low, lines))
-    return Rounded(restored.clip(low, high).astype(table.dtype), lines.view(np.int64), False)
+    return Rounded(restored.clip(low, high).astype(table.dtype), lines.view(np.int64), False, True)

@@ -7,6 +7,7 @@ from meshwood.codec._stream import Stream
 from meshwood.errors import MeshwoodError
 
 WHAT = "a section of values"
+_NARROW, _WIDE = struct.Struct("<f"), struct.Struct("<d")
 
 
 def corrupt(cause: str) -> MeshwoodError:
@@ -26,17 +27,22 @@ def code_signed(stream: Stream, value: int = 0) -> int:
 
 def code_real(stream: Stream, value: float = 0.0) -> float:
     """A finite float64, as a short decimal, a float32, or itself."""
-    digits, _, power = repr(value).partition("e")
-    whole, _, fraction = digits.partition(".")
-    fraction = fraction.rstrip("0")
-    mantissa, exponent = int(whole + fraction), int(power or 0) - len(fraction)
-    narrow = abs(value) < 1e38 and struct.unpack("<f", struct.pack("<f", value))[0] == value
+    mantissa, exponent, narrow = (0, 0, False) if stream.decoding else _spell(value)
     if stream.raw(1, abs(mantissa) < (10**5 if narrow else 10**14)):
         value = float(f"{code_signed(stream, mantissa)}e{code_signed(stream, exponent)}")
     else:
-        packing = struct.Struct("<f" if stream.raw(1, narrow) else "<d")
+        packing = _NARROW if stream.raw(1, narrow) else _WIDE
         bits = stream.raw(8 * packing.size, int.from_bytes(packing.pack(value), "little"))
         value = packing.unpack(bits.to_bytes(packing.size, "little"))[0]
     if not math.isfinite(value):
         raise corrupt("a grid is not finite")
     return value
+
+
+def _spell(value: float) -> tuple[int, int, bool]:
+    """The shortest decimal mantissa and exponent, and whether a float32 holds the value."""
+    digits, _, power = repr(value).partition("e")
+    whole, _, fraction = digits.partition(".")
+    fraction = fraction.rstrip("0")
+    narrow = abs(value) < 1e38 and _NARROW.unpack(_NARROW.pack(value))[0] == value
+    return int(whole + fraction), int(power or 0) - len(fraction), narrow

@@ -56,6 +56,7 @@ class Source:
     form: Form | None
     printing: Printing | None = None
     points: Array | None = None
+    strays: bool = True  # some rows may need patches
 
     @property
     def method(self) -> Method:
@@ -74,7 +75,9 @@ def exact_source(rows: Array) -> Source:
 
 
 def rounded_source(rounded: Rounded) -> Source:
-    return Source(rounded.restored, rounded.integers, rounded.grid, None, rounded.points)
+    return Source(
+        rounded.restored, rounded.integers, rounded.grid, None, rounded.points, rounded.strays
+    )
 
 
 def labels_of(table: Array) -> Indices:
@@ -135,6 +138,9 @@ def code_source(
         )
     stream.check(WHAT)
 
+    if source and not source.strays:
+        stream.raw(1, 0)
+        return source.rows
     wanted = source.rows[fresh] if source else None
     rows = integers[fresh]
     if form:

@@ -4,9 +4,7 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.codec._stream import Stream
-from meshwood.codec.values._lists import code_table
-
-TERMS, POINTS = 15, 9
+from meshwood.codec.values._lists import code_changes
 
 # In 128ths, for each kind of stencil. They only spare small meshes the cost of their own.
 _ALONG = [
@@ -38,17 +36,7 @@ def default_weights(geometry: bool) -> Array:
 
 def code_weights(stream: Stream, fitted: list[Array] | None, geometry: bool) -> Array:
     """Write the precisions and changes of `fit_weights`, or read them. Returns the weights."""
-    kinds = len(DEFAULT_WEIGHTS)
-    precisions, changes = fitted or (np.zeros((kinds, 2), np.int32), None)
-    for kind in range(kinds):
-        for part in range(2 if geometry and kind > 1 else 1):
-            precision = int(precisions[kind, part])
-            if stream.raw(1, precision > 0):
-                precisions[kind, part] = stream.raw(4, precision)
-    steps = np.repeat(precisions, (TERMS, POINTS), axis=1)
-    changed = steps > 0
-    listed = np.zeros(np.count_nonzero(changed), np.int64) if changes is None else changes[changed]
-    code_table(stream, listed.reshape(-1, 1), True)
     weights = default_weights(geometry).copy()
-    weights[changed] += (listed / (1 << steps[changed])).clip(-32, 32)
+    unread = np.zeros((len(weights), 2), np.int32), np.zeros(weights.shape, np.int64)
+    code_changes(stream, weights, geometry, *(fitted or unread))
     return weights
