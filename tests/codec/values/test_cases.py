@@ -39,7 +39,7 @@ def test_the_cases_reach_every_method_and_option(monkeypatch):
         lambda _, found: [found and ("printing", found.shortest, not found.digits)],
     )
     watch(tables, "code_grid", lambda _, grid: [("span", grid.span is None)])
-    watch(integers, "_code_levels", lambda _, levels: [("levels", len(levels) > 0)])
+    watch(integers, "code_levels", lambda _, levels: [("levels", len(levels) > 0)])
     watch(integers, "_code_rest", lambda *_: ["rest"])
     smoothed = guides.Guides._smoothed
     monkeypatch.setattr(guides.Guides, "_smoothed", lambda *a: seen.add("smooth") or smoothed(*a))

@@ -63,6 +63,18 @@ def test_bits_give_so_many_steps_from_end_to_end():
     np.testing.assert_allclose(np.unique(restored[:, axis]), np.linspace(*ends, 8), atol=1e-12)
 
 
+def test_bits_beyond_a_coarse_source_cost_little():
+    points, faces = hill(40)
+    conn, order = connect(faces)
+    coarse = points[order] // 250 / 10
+    exactly = len(round_trip(conn, "positions", coarse).data)
+    assert len(round_trip(conn, "positions", coarse, bits=14).data) < 1.2 * exactly
+    # Far from the origin, float32 is coarse on two axes only.
+    far = (points[order] / 1000 + [5e5, 4e6, 0]).astype(np.float32)
+    rounded = len(round_trip(conn, "positions", far, bits=11).data)
+    assert rounded < 0.7 * len(round_trip(conn, "positions", far).data)
+
+
 def test_a_flat_side_and_a_single_point_stay_exact():
     values = POINTS * [1, 1, 0] + 0.3
     assert (round_trip(CONN, "positions", values, bits=5).restored[:, 2] == 0.3).all()

@@ -52,7 +52,7 @@ def choose_options(geometry: bool, findings: Array, cost: Callable[[Options], in
         changes.append({"planar": False})
     if loose > 0.6 and saving > 0.5:
         changes += {"snap": Snap.LOOSE}, {"snap": Snap.WIDE}
-    if tight > 0.3:
+    if tight > 0.22:
         changes.append({"snap": Snap.TIGHT})
     if exactly > 0.7:
         changes.append({"snap": Snap.EXACTLY})

@@ -8,11 +8,10 @@ import numpy as np
 from meshwood.arrays import Array
 from meshwood.codec._stream import Stream
 from meshwood.codec.values._grid import integer_bounds, put_columns, take_columns
-from meshwood.codec.values._lists import code_table
+from meshwood.codec.values.levels import NO_LEVELS, code_levels, find_levels
 from meshwood.codec.values.rows import PLAIN_LEANS, Setting, code_group
 from meshwood.codec.values.scalars import WHAT, code_signed, corrupt
 
-NO_LEVELS = np.empty(0, np.int64)
 MAX_LENGTH = 30
 KEPT_LENGTH = 26  # of longer numbers: the rest is past what float32 predicts
 
@@ -21,8 +20,8 @@ def code_integers(
     stream: Stream, setting: Setting, table: Array, points: Array | None = None
 ) -> None:
     """Write `table`, or read into it. `points` are its values before rounding, and are used up."""
-    wanted = not stream.decoding and (points is None or _repeats_columns(setting, table))
-    levels = [_code_levels(stream, column, wanted) for column in table.T]
+    levels = [NO_LEVELS] * table.shape[1] if stream.decoding else find_levels(table, points)
+    levels = [code_levels(stream, known, len(table)) for known in levels]
     if any(len(column) for column in levels) and not stream.decoding:
         table = table.copy()
         for column, known in zip(table.T, levels, strict=True):
@@ -33,44 +32,6 @@ def code_integers(
     for column, known in zip(table.T, levels if stream.decoding else [], strict=False):
         if len(known):
             column[:] = known.take(column, mode="clip")
-
-
-def _code_levels(stream: Stream, column: Array, wanted: bool) -> Array:
-    """The values of a column if they are few and evenly spaced: ranks then stand for them."""
-    levels = _even_levels(column) if wanted else NO_LEVELS
-    count = stream.count(len(levels))
-    if count == 0:
-        return NO_LEVELS
-    if count > len(column):
-        raise corrupt("a column has more levels than rows")
-    gaps = np.zeros((count - 1, 1), np.int64)
-    first = usual = 0
-    if not stream.decoding:
-        gaps[:, 0] = np.diff(levels)
-        first, usual = int(levels[0]), int(np.median(gaps))
-    first, usual = code_signed(stream, first), code_signed(stream, usual)
-    gaps -= usual
-    code_table(stream, gaps)
-    stream.check(WHAT)
-    return np.cumsum(np.append(first, gaps + usual))
-
-
-def _repeats_columns(setting: Setting, table: Array) -> bool:
-    """A quick sign of a lattice: many rows share a column with the first of their stencil."""
-    some = slice(None, None, len(table) // 128 + 1)
-    same = table[some] == table[setting.plan.stencils[some, 0]]
-    return 3 * np.count_nonzero(same) > 0.6 * same.size
-
-
-def _even_levels(column: Array) -> Array:
-    ordered = np.sort(column)
-    levels = ordered[np.append(True, ordered[1:] != ordered[:-1])]
-    if not 4 < len(levels) < 0.6 * len(column) or int(levels[-1]) - int(levels[0]) >= 2**61:
-        return NO_LEVELS
-    gaps = np.diff(levels)
-    usual = np.partition(gaps, len(gaps) // 2)[len(gaps) // 2]
-    even = np.count_nonzero(np.abs(gaps - usual) <= 1 + usual // 8) / len(gaps)
-    return levels if usual > 2 and even > 0.65 else NO_LEVELS
 
 
 def _code_columns(stream: Stream, setting: Setting, table: Array, points: Array | None) -> None:

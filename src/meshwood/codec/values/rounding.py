@@ -59,7 +59,8 @@ def round_table(table: Array, precision: Precision) -> Rounded | None:
         return _round_integers(table, precision)
     wide = table.astype(np.float64, copy=False)
     low, high = finite_bounds(wide)
-    grain = float(np.spacing(np.maximum(-low, high).max().astype(table.dtype)))
+    grains = np.spacing(np.maximum(-low, high).astype(table.dtype))
+    grain = float(grains.min(where=low < high, initial=grains.max()))
     if precision.tolerance is not None:
         # With few bits in the step, its multiples are exact, so few need patches.
         mantissa, exponent = math.frexp(2 * precision.tolerance)
