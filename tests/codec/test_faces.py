@@ -98,9 +98,10 @@ def test_shared_meshes_take_less_than_draco(shared):
 
 
 @pytest.mark.parametrize("wrapped", [0, 1, 2])
-def test_a_regular_grid_is_nearly_free(wrapped):
-    mesh = Mesh(None, shapes.grid(120, 90, wrapped))
-    assert len(compress(mesh, keep_order=False)) <= 100
+@pytest.mark.parametrize("grid", [shapes.grid, shapes.quad_grid])
+def test_a_regular_grid_is_nearly_free(wrapped, grid):
+    mesh = Mesh(None, grid(120, 90, wrapped))
+    assert len(compress(mesh, keep_order=False)) <= 70
     assert len(compress(mesh)) <= 300
 
 

@@ -31,8 +31,8 @@ def prev(h):
 
 
 class Node:
-    def __init__(self, number, kind, out):
-        self.number = number
+    def __init__(self, number, kind, out, history):
+        self.number, self.birth = number, history & 255
         self.degree = clamp(out - 3, 0, 7)
         self.sort = 3 if kind == VERTEX and out > 3 else kind
         self.corners, self.charge, self.finished, self.stems = 1, 3, 0, 0
@@ -89,6 +89,7 @@ class Predictor:
         if question < 3:
             self.looks = [look(border[-i]) if i <= len(border) else 0 for i in (1, 2, 3)]
             self.grade = min(self.slow >> 11, 15) << 3 | min(self.fast >> 12, 7)
+        birth = border[-1].origin.birth
         looks, table = self.looks, network()
         rows = [256 * i + (looks[i] & 255) for i in range(3)]
         rows += [768 + 128 * i + (looks[i] >> 8) for i in range(3)]
@@ -100,7 +101,7 @@ class Predictor:
             prior,
             scene & 0x002067C70707 | question << 3,
             scene & 0x0007603F001F | question << 5,
-            scene & 0x000000070007 | question << 3 | self.history << 24,
+            scene & 0x000000070007 | question << 3 | self.history << 24 | birth << 56,
         )
 
 
@@ -206,7 +207,8 @@ class Surfaces:
             require(w < self.claimed_nodes, "too many nodes")
             out = self.outdegree.get(w, 1 if self.planar and self.forced else 3)
             self.kind.append(self.read_kind())
-            new = Sector(Node(w, self.kind[w], out), here, number, out - (here is not None))
+            node = Node(w, self.kind[w], out, self.predictor.history)
+            new = Sector(node, here, number, out - (here is not None))
             require(new.budget >= 0, "a node has no edge to its parent")
         self.sectors.append(new)
         self.here, self.forced = new, max(self.forced - 1, 0)

@@ -114,7 +114,7 @@ cdef inline void find_rows(
     for i in range(3):
         row[i] = network + HIDDEN * (256 * i + (scene >> 16 * i & 255))
         row[3 + i] = network + HIDDEN * (768 + 128 * i + (scene >> 16 * i + 8 & 127))
-    row[6] = network + HIDDEN * (1152 + (scene >> 48))
+    row[6] = network + HIDDEN * (1152 + (scene >> 48 & 127))
     row[7] = network + HIDDEN * (1280 + 256 * (question - 3 * (question > 2)) + (history & 255))
 
 
@@ -123,7 +123,8 @@ cdef inline int code_predicted(
 ) noexcept nogil:
     """Code the answer to `question`: the sector's budget up to 2, plus 3 if it asks for a kind.
 
-    `scene` holds 16 bits for each of w, v and u, and then the irregularity of the mesh.
+    `scene` holds 16 bits for each of w, v and u, then 8 for the irregularity of the mesh, and
+    then the birth of w.
     """
     cdef const int16_t* row[FEATURES]
     find_rows(m.network, question, scene, history, row)
@@ -133,7 +134,7 @@ cdef inline int code_predicted(
         evaluate(row, m.network + HIDDEN * (ROWS + question)) >> 8,
         scene & 0x002067C70707ULL | question << 3,
         scene & 0x0007603F001FULL | question << 5,
-        scene & 0x00070007ULL | question << 3 | <uint64_t>history << 24,
+        scene & 0xFF00000000070007ULL | question << 3 | <uint64_t>history << 24,
         bit,
     )
 

@@ -5,7 +5,7 @@
 # corner (2); its charge, the degrees less 6 of the neighbours that it saw finished (3); how many
 # those are (2); and its stems to come (2). All of these saturate.
 
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from meshwood.bijection._closure cimport Side
 
@@ -20,7 +20,8 @@ cdef enum:
 
 cdef struct Node:
     int corners  # on the border, with one for each sector that is waiting
-    unsigned int look
+    uint16_t look
+    uint16_t birth  # the four steps before it was met, which tell a fork when the walk returns
 
 
 cdef struct Irregularity:
@@ -33,8 +34,9 @@ cdef inline int kind_of(Node* node) noexcept nogil:
     return node.look >> 3 & 3
 
 
-cdef inline void start_node(Node* node, int kind, int outdegree) noexcept nogil:
+cdef inline void start_node(Node* node, int kind, int outdegree, uint32_t history) noexcept nogil:
     node.corners = 1
+    node.birth = history & 255
     if kind == PLAIN and outdegree > 3:
         kind = HEAVY
     node.look = min(max(outdegree - 3, 0), 7) | kind << 3 | 3 << 8
@@ -83,6 +85,7 @@ cdef inline uint64_t look_at(Node* nodes, Side* side, uint8_t* triangles) noexce
     """The looks of three sides of the border, from the last. `triangles` is placed for the look."""
     return (
         nodes[side[2].origin].look | triangles[2]
+        | <uint64_t>nodes[side[2].origin].birth << 56
         | (nodes[side[1].origin].look | triangles[1]) << 16
         | <uint64_t>(nodes[side[0].origin].look | triangles[0]) << 32
     )

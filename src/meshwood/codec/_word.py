@@ -177,7 +177,7 @@ def code_word(
                         w = made
                         made += 1
                         if model:
-                            start_node(node + w, kind, budget)
+                            start_node(node + w, kind, budget, history)
                         budget -= here != cython.NULL
                         new.node, new.budget, new.parent, new.edge = w, budget, here, opened
                     here = new
