@@ -1,4 +1,4 @@
-"""Judges of round trips, in plain Python. They share no logic with the codec."""
+"""Judges of round trips, in plain Python and NumPy. They share no logic with the codec."""
 
 from collections import Counter
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 def face_lists(mesh):
-    return [tuple(int(v) for v in face) for face in mesh.faces]
+    return [tuple(face) for face in mesh.faces.tolist()]
 
 
 def from_least(face):
@@ -14,6 +14,11 @@ def from_least(face):
     least = min(face, default=None)
     starts = [i for i, v in enumerate(face) if v == least]
     return min((face[i:] + face[:i] for i in starts), default=())
+
+
+def all_rotations(table):
+    rows = np.concatenate([np.roll(table, turn, axis=1) for turn in range(table.shape[1])])
+    return rows[np.lexsort(rows.T)]
 
 
 def same_bits(a, b):
@@ -42,15 +47,19 @@ def assert_same_values(back, mesh, rows):
 
 def assert_identical(back, mesh):
     assert back.vertex_count == mesh.vertex_count
-    assert face_lists(back) == face_lists(mesh)
+    assert np.array_equal(back.corners, mesh.corners) and np.array_equal(back.offsets, mesh.offsets)
     assert_same_values(back, mesh, dict.fromkeys(["vertex", "face", "corner"], slice(None)))
 
 
 def assert_renumbered(back, mesh, old_vertex):
     """`old_vertex` must be a bijection that carries the faces of `back` onto those of `mesh`."""
-    old_vertex = [int(v) for v in old_vertex]
+    old_vertex = np.asarray(old_vertex).tolist()
     assert back.vertex_count == len(old_vertex)
     assert sorted(old_vertex) == list(range(mesh.vertex_count))
+    if back.face_size == mesh.face_size in (3, 4):
+        carried = np.array(old_vertex, np.int64)[back.faces]
+        assert np.array_equal(all_rotations(carried), all_rotations(mesh.faces))
+        return
     carried = (tuple(old_vertex[v] for v in face) for face in face_lists(back))
     assert Counter(map(from_least, carried)) == Counter(map(from_least, face_lists(mesh)))
 
@@ -110,7 +119,7 @@ def assert_valid(tri):
 
 def assert_corresponds(back, tri, correspondence):
     old = correspondence.half_edges
-    assert sorted(old.tolist()) == list(range(len(tri.twin)))
+    assert np.array_equal(np.sort(old), np.arange(len(tri.twin)))
     assert (old[back.twin] == tri.twin[old]).all()
     assert (old[following(np.arange(len(old)))] == following(old)).all()
     assert (correspondence.vertices[back.origin] == tri.origin[old]).all()
