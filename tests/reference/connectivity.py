@@ -1,24 +1,29 @@
 """The connectivity section of docs/format-connectivity.md."""
 
+from itertools import accumulate
+
 from .joins import Joins
 from .stream import Stream, new_counters, require
 from .word import CAP, CENTRE, VERTEX, Surfaces, next_, prev
 
 
 class Connectivity:
-    """Reads `vertex_count` and `faces`, and for the values, `twin` and `corner_at`."""
+    """Reads the `faces`, and the fields of the `mesh` of docs/format-values.md."""
 
     def __init__(self, data, adaptive):
         stream = Stream(data)
         pieces = stream.count()
         surfaces = Surfaces(stream, pieces, adaptive, stream.raw(1)) if pieces else None
         loose, empty = stream.count(), stream.count()
-        self.vertex_count, self.faces, self.twin, self.corner_at = 0, [], [], []
+        self.vertex_count, self.faces = 0, []
+        self.origin, self.twin, self.vertex_of, self.corner_at = [], [], [], []
         if pieces:
             self.read_faces(stream, surfaces)
         stream.end()
         self.vertex_count += loose
         self.faces += [[]] * empty
+        self.corners = [v for face in self.faces for v in face]
+        self.offsets = [0, *accumulate(map(len, self.faces))]
 
     def read_faces(self, stream, surfaces):
         joins = Joins(surfaces)
@@ -26,15 +31,15 @@ class Connectivity:
             joins.read(stream, sharing)
         vertex = {}
         for p, kind in enumerate(surfaces.kind):
-            if kind == VERTEX:
-                vertex.setdefault(joins.first(p), len(vertex))
-        self.vertex_count, self.twin = len(vertex), surfaces.twin
+            number = vertex.setdefault(joins.first(p), len(vertex)) if kind == VERTEX else -kind
+            self.vertex_of.append(number)
+        self.vertex_count, self.origin, self.twin = len(vertex), surfaces.origin, surfaces.twin
 
         all_sides = sides_of_faces(surfaces)
         flips = read_flips(stream, all_sides, self.twin) if stream.raw(1) else [0] * len(all_sides)
         self.corner_at, first = [-1] * len(self.twin), 0
         for sides, flip in zip(all_sides, flips, strict=True):
-            face = [vertex[joins.first(surfaces.origin[h])] for h in sides]
+            face = [self.vertex_of[self.origin[h]] for h in sides]
             self.faces.append(face[::-1] if flip else face)
             for i, h in enumerate(sides):
                 corner = first + (len(sides) - 1 - i if flip else i)

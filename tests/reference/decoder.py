@@ -10,13 +10,16 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 from .connectivity import Connectivity
+from .fields import Bytes, utf8
 from .order import read_order
 from .stream import Invalid, Stream, require
+from .values import read_array
 from .word import Surfaces
 
 ORIGINS = [None, "obj", "off", "ply", "ply-ascii", "ply-big-endian", "stl", "stl-ascii", "lex"]
 ORIGINS += ["glb", "gltf", "3mf", "planar_code", "edge_code", "ascii", "twins"]
 CONNECTIVITY, ORDER, POSITIONS, VERTEX, FACE, CORNER, METADATA, BATCH = range(8)
+DOMAINS = {POSITIONS: "positions", VERTEX: "vertex", FACE: "face", CORNER: "corner"}
 
 
 @dataclass
@@ -24,7 +27,7 @@ class Mesh:
     format: str | None
     vertex_count: int
     faces: list
-    arrays: dict = field(default_factory=dict)  # by (kind of section, name)
+    arrays: dict = field(default_factory=dict)  # by (domain, name)
     metadata: dict = field(default_factory=dict)
 
 
@@ -33,36 +36,6 @@ class Map:
     origin: list
     twin: list
     name: str | None = None
-
-
-class Bytes:
-    def __init__(self, data):
-        self.left = data
-
-    def take(self, n):
-        require(n <= len(self.left), "the data is cut short")
-        taken, self.left = self.left[:n], self.left[n:]
-        return taken
-
-    def byte(self):
-        return self.take(1)[0]
-
-    def number(self):
-        groups = [self.byte()]
-        while groups[-1] >> 7:
-            require(len(groups) < 9, "a number is too long")
-            groups.append(self.byte())
-        return sum((group & 127) << 7 * i for i, group in enumerate(groups))
-
-    def text(self):
-        return utf8(self.take(self.number()))
-
-
-def utf8(data):
-    try:
-        return data.decode("utf-8", "surrogatepass")
-    except UnicodeDecodeError as error:
-        raise Invalid("a text is not UTF-8") from error
 
 
 def read_container(data):
@@ -98,6 +71,13 @@ def read_metadata(data, deflated):
     return found
 
 
+def skip_precision(source):
+    precision = source.byte()
+    require(precision <= 32 or precision == 255, "the precision is unknown")
+    if precision == 255:
+        source.take(8)
+
+
 def moved_corners(faces, places):
     """The decoded corner at each place of the file."""
     first = [0, *accumulate(map(len, faces))]
@@ -120,6 +100,13 @@ def decompress(data):
             order = read_order(content, method, mesh.vertex_count, mesh.faces)
         elif kind == METADATA:
             mesh.metadata = read_metadata(content, method)
+        else:
+            source = Bytes(content)
+            key = DOMAINS[kind], None if kind == POSITIONS else source.text()
+            require(key not in mesh.arrays, "two arrays have one name")
+            skip_precision(source)
+            positions = mesh.arrays.get(("positions", None))
+            mesh.arrays[key] = read_array(source, method, connectivity, key[0], positions)
     if order:
         reorder(mesh, *order)
     return mesh
@@ -127,8 +114,8 @@ def decompress(data):
 
 def reorder(mesh, label, places):
     vertices = sorted(range(len(label)), key=label.__getitem__)
-    rows = {POSITIONS: vertices, VERTEX: vertices, FACE: [f for f, _ in places]}
-    rows[CORNER] = moved_corners(mesh.faces, places)
+    rows = {"positions": vertices, "vertex": vertices, "face": [f for f, _ in places]}
+    rows["corner"] = moved_corners(mesh.faces, places)
     mesh.arrays = {key: array[rows[key[0]]] for key, array in mesh.arrays.items()}
     faces = [[label[v] for v in face] for face in mesh.faces]
     mesh.faces = [faces[f][turn:] + faces[f][:turn] for f, turn in places]
