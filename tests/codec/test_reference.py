@@ -1,6 +1,7 @@
 """The library agrees with tests/reference, a decoder written from the specification alone."""
 
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,18 +13,26 @@ import meshwood
 from meshwood import Mesh, Triangulation
 from meshwood.codec import collection
 
-LIMITS = meshwood.Limits(vertices=5000, faces=70_000, corners=30_000, bytes=10**6)
+GOLDEN = Path(__file__).resolve().parent.parent / "golden"
+LIMITS = meshwood.Limits(vertices=20_000, faces=70_000, corners=120_000, bytes=10**6)
+
+
+def bits_of(arrays):
+    return {key: (x.dtype.str, x.shape, x.tobytes()) for key, x in arrays.items()}
 
 
 def mesh_by_library(data):
     mesh = meshwood.decompress(data, limits=LIMITS)
     faces = [face.tolist() for face in mesh.faces]
-    return mesh.format, mesh.vertex_count, faces, mesh.metadata
+    arrays = {} if mesh.vertices is None else {("positions", None): mesh.vertices}
+    for domain in "vertex", "face", "corner":
+        arrays |= {(domain, name): x for name, x in getattr(mesh, f"{domain}_attributes").items()}
+    return mesh.format, mesh.vertex_count, faces, bits_of(arrays), mesh.metadata
 
 
 def mesh_by_reference(data):
     mesh = decoder.decompress(data)
-    return mesh.format, mesh.vertex_count, mesh.faces, mesh.metadata
+    return mesh.format, mesh.vertex_count, mesh.faces, bits_of(mesh.arrays), mesh.metadata
 
 
 def as_map(tri):
@@ -79,6 +88,21 @@ def damage_section(data, rng):
     return data + zlib.crc32(data).to_bytes(4, "little")
 
 
+def mess_with_values(rng):
+    mesh = shapes.random_mess(rng)
+    mesh = Mesh(None, list(mesh.faces)[:8], vertex_count=mesh.vertex_count)
+
+    def walk(rows, columns):
+        steps = rng.integers(-3, 9, (rows, columns)).cumsum(axis=0)
+        return (steps / rng.choice([1, 7, 100])).astype(rng.choice(["i4", "f2", ">f4", "f8"]))
+
+    return mesh.replace(
+        vertices=walk(mesh.vertex_count, 3),
+        face_attributes={"a": walk(mesh.face_count, 3)},
+        corner_attributes={"a": walk(mesh.vertex_count, 2)[mesh.corners]},
+    )
+
+
 @pytest.fixture(scope="module")
 def maps():
     found = [meshwood.random_triangulation(n, seed=n) for n in range(1, 12)]
@@ -87,6 +111,12 @@ def maps():
     found += [Triangulation.from_faces(faces) for faces in surfaces]
     found[3].name = "the fourth"
     return found
+
+
+@pytest.mark.parametrize("name", sorted(p.name for p in GOLDEN.iterdir() if p.suffix != ".json"))
+def test_golden_files(name):
+    decoders = CODE if name.endswith(".code") else MAPS if name.startswith("maps-") else MESH
+    assert_agree(decoders, (GOLDEN / name).read_bytes())
 
 
 @pytest.mark.parametrize("method", ["optimal", "adaptive"])
@@ -125,6 +155,12 @@ def test_orders(faces):
         assert_agree(MESH, meshwood.compress(Mesh(None, order)))
 
 
+def test_values_on_messy_meshes():
+    rng = np.random.default_rng(0)
+    for options in [{}, {"bits": 9}, {"tolerance": 0.1, "keep_order": False}] * 4:
+        assert_agree(MESH, meshwood.compress(mess_with_values(rng), **options))
+
+
 def test_counters_that_are_halved():
     faces = shapes.with_flips(shapes.grid(40, 40), 0.5)
     assert_agree(MESH, meshwood.compress(Mesh(None, faces), keep_order=False))
@@ -154,4 +190,10 @@ def test_damaged_meshes():
     files = [
         meshwood.compress(Mesh(None, list(shapes.random_mess(rng).faces)[:5])) for _ in range(30)
     ]
+    assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 10])
+
+
+def test_damaged_values():
+    rng = np.random.default_rng(0)
+    files = [meshwood.compress(mess_with_values(rng), keep_order=False) for _ in range(6)]
     assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 10])
