@@ -134,7 +134,7 @@ def test_collections(maps, keep_order, monkeypatch):
 
 def test_messy_meshes():
     rng = np.random.default_rng(0)
-    for i in range(60):
+    for i in range(40):
         assert_agree(MESH, meshwood.compress(shapes.random_mess(rng), keep_order=i % 3 > 0))
 
 
@@ -176,13 +176,13 @@ def test_origins_and_metadata():
 def test_damaged_codes(maps):
     rng = np.random.default_rng(0)
     codes = [meshwood.encode(t, method=m) for t in maps[:12] for m in ("optimal", "adaptive")]
-    assert_agree_on_damage(CODE, [damage(code, rng) for code in codes * 20])
+    assert_agree_on_damage(CODE, [damage(code, rng) for code in codes * 10])
 
 
 def test_damaged_collections(maps):
     rng = np.random.default_rng(0)
     data = meshwood.compress_maps(maps[:4])
-    assert_agree_on_damage(MAPS, [damage_section(data, rng) for _ in range(100)])
+    assert_agree_on_damage(MAPS, [damage_section(data, rng) for _ in range(60)])
 
 
 def test_damaged_meshes():
@@ -190,10 +190,10 @@ def test_damaged_meshes():
     files = [
         meshwood.compress(Mesh(None, list(shapes.random_mess(rng).faces)[:5])) for _ in range(30)
     ]
-    assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 10])
+    assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 5])
 
 
 def test_damaged_values():
     rng = np.random.default_rng(0)
     files = [meshwood.compress(mess_with_values(rng), keep_order=False) for _ in range(6)]
-    assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 10])
+    assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 6])

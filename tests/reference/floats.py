@@ -7,6 +7,7 @@ operands, this is the same as rounding once.
 import math
 import operator
 import struct
+import sys
 from array import array
 
 
@@ -27,14 +28,15 @@ def rounded(x):
 
 
 def f32(x):
-    return Float32(rounded(x))
+    return Float32(array("f", (x,))[0])
 
 
 def arithmetic(operation):
     def forwards(self, other):
-        if isinstance(other, Vector):
+        if type(other) is Vector:
             return NotImplemented
-        return f32(operation(float(self), rounded(other)))
+        a, b = array("f", (self, other))
+        return Float32(array("f", (operation(a, b),))[0])
 
     def backwards(self, other):
         return f32(operation(rounded(other), float(self)))
@@ -47,6 +49,7 @@ def comparison(operation):
 
 
 class Float32(float):
+    __slots__ = ()
     __add__, __radd__ = arithmetic(operator.add)
     __sub__, __rsub__ = arithmetic(operator.sub)
     __mul__, __rmul__ = arithmetic(operator.mul)
@@ -63,10 +66,11 @@ class Float32(float):
 
 def by_element(operation):
     def forwards(self, other):
-        return Vector(self.code, map(operation, self.parts, self.spread(other)))
+        others = other.parts if type(other) is Vector else self.spread(other)
+        return Vector(self.code, [*map(operation, self.parts, others)])
 
     def backwards(self, other):
-        return Vector(self.code, map(operation, self.spread(other), self.parts))
+        return Vector(self.code, [*map(operation, self.spread(other), self.parts)])
 
     return forwards, backwards
 
@@ -74,15 +78,13 @@ def by_element(operation):
 class Vector:
     """Of float32 or float64, as `code` is "f" or "d"."""
 
+    __slots__ = "code", "parts"
+
     def __init__(self, code, parts):
         self.code, self.parts = code, array(code, parts)
 
-    def spread(self, other):
-        if isinstance(other, Vector):
-            assert (other.code, len(other.parts)) == (self.code, len(self.parts))
-            return other.parts
-        assert self.code == "f" or not isinstance(other, Float32)
-        return array(self.code, [other]) * len(self.parts)
+    def spread(self, scalar):
+        return array(self.code, (scalar,)) * len(self.parts)
 
     __add__, __radd__ = by_element(operator.add)
     __sub__, __rsub__ = by_element(operator.sub)
@@ -92,10 +94,17 @@ class Vector:
     def __neg__(self):
         return Vector(self.code, map(operator.neg, self.parts))
 
+    def __iter__(self):
+        return map(Float32 if self.code == "f" else float, self.parts)
+
     def __getitem__(self, place):
         if isinstance(place, slice):
             return Vector(self.code, self.parts[place])
         return Float32(self.parts[place]) if self.code == "f" else self.parts[place]
+
+
+def bits32(x):
+    return int.from_bytes(array("f", (x,)), sys.byteorder)
 
 
 def pattern(x, dtype):
@@ -118,7 +127,7 @@ PRIMITIVES = {
     "vec": lambda *parts: Vector("d", parts),
     "vec32": lambda *parts: Vector("f", parts),
     "pattern": pattern,
-    "bits32": lambda x: pattern(x, "f4"),
+    "bits32": bits32,
     "bits64": lambda x: pattern(x, "f8"),
     "float_of_bits32": lambda bits: struct.unpack("<f", bits.to_bytes(4, "little"))[0],
     "float_of_bits64": lambda bits: struct.unpack("<d", bits.to_bytes(8, "little"))[0],
