@@ -16,18 +16,23 @@ CENTRE = cython.declare(cython.int, -2)
 
 
 def open_surface(
-    origin: cython.int[::1], twin: cython.int[::1], vertex_of: cython.int[::1]
-) -> tuple[Array, Array]:
+    origin: cython.int[::1],
+    twin: cython.int[::1],
+    vertex_of: cython.int[::1],
+    corner_at: cython.int[::1],
+) -> tuple[Array, Array, Array]:
     """Drop the caps, and turn each face with a centre into a fan.
 
-    Returns, for each new half-edge, an old one of its face with the same origin, and its twin.
+    Returns the origin, the twin and the corner of each new half-edge.
     The diagonals of neighbouring quads run the same way, so a grid stays regular.
     """
     size: cython.int = origin.shape[0]
-    olds, twins = np.empty(size, np.int32), np.empty(size + 3, np.int32)
-    old: cython.int[::1] = olds
+    origins, twins, corners = np.empty((3, size + 3), np.int32)
+    # Until the end, these two hold the maps between old half-edges and new ones.
+    old: cython.int[::1] = corners
+    new: cython.int[::1] = origins
     new_twin: cython.int[::1] = twins
-    new: cython.int[::1] = np.full(size, -1, np.int32)
+    has_centres: cython.bint = np.min(vertex_of) == CENTRE
     queue: cython.int[::1] = np.empty(vertex_of.shape[0], np.int32)
     queued: cython.uchar[::1] = np.zeros(vertex_of.shape[0], np.uint8)
     read: cython.int = 0
@@ -44,7 +49,9 @@ def open_surface(
                 for i in range(h, h + 3):
                     old[limit], new[i] = i, limit
                     limit += 1
-        for h in range(size):
+            else:
+                new[h] = new[h + 1] = new[h + 2] = -1
+        for h in range(size if has_centres else 0):
             if vertex_of[origin[h]] == CENTRE and not queued[origin[h]]:
                 queued[origin[h]] = 1
                 queue[written] = h
@@ -78,9 +85,11 @@ def open_surface(
         for h in range(size):
             if new[h] >= 0:
                 new_twin[new[h]] = new[twin[h]] if new[twin[h]] >= 0 else limit
+        for h in range(limit):
+            new[h], old[h] = origin[old[h]], corner_at[old[h]]
         for h in range(limit, limit + 3):
-            new_twin[h] = limit
-    return olds[:limit], twins[: limit + 3]
+            new[h], new_twin[h] = vertex_of.shape[0], limit
+    return origins[: limit + 3], twins[: limit + 3], corners[:limit]
 
 
 @cython.cfunc

@@ -36,10 +36,7 @@ class Plan:
 def surface_of(conn: Connectivity) -> Surface:
     if conn.vertex_of.min(initial=0) >= 0:
         return Surface(conn.origin, conn.twin, conn.corner_at)
-    old, twin = open_surface(conn.origin, conn.twin, conn.vertex_of)
-    origin = np.full(len(twin), len(conn.vertex_of), np.int32)
-    conn.origin.take(old, out=origin[:-3], mode="clip")
-    return Surface(origin, twin, conn.corner_at.take(old))
+    return Surface(*open_surface(conn.origin, conn.twin, conn.vertex_of, conn.corner_at))
 
 
 def face_of_corners(conn: Connectivity) -> Indices:
