@@ -16,7 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-from meshwood.formats import ending_of, read, write
+from meshwood.formats import read, write
+from meshwood.formats.names import ending_of
 from meshwood.mesh import Mesh
 
 # The format of each case, and trimesh's name and options for it.

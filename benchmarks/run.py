@@ -30,7 +30,7 @@ from measuring import (
 
 import meshwood
 from meshwood import Mesh
-from meshwood.formats import MESH_ENDINGS
+from meshwood.formats.names import MESH_ENDINGS
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))

@@ -22,8 +22,9 @@ from mesh_files import (
 )
 
 from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
-from meshwood.formats import ending_of, pieces, read, write
+from meshwood.formats import pieces, read, write
 from meshwood.formats.atomic import atomic_write
+from meshwood.formats.names import ending_of
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 

@@ -58,15 +58,15 @@ def refuse_to_overwrite(path: str) -> None:
 
 
 @contextmanager
-def created(path: str, force: bool, binary: bool = True) -> Iterator[Any]:
+def created(path: str, force: bool, binary: bool = True) -> Iterator[IO[bytes]]:
     """A file that appears whole or not at all."""
     if path == STANDARD:
         if binary and sys.stdout.isatty() and not force:
             raise MeshwoodError("the output is not for a terminal; use -o FILE, a pipe or --force")
-        yield Counted(sys.stdout.buffer, "standard output")
+        yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
     if not force:
         refuse_to_overwrite(path)
     with atomic_write(path, overwrite=force) as file:
-        yield Counted(file, path)
+        yield file

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import PurePath
+from typing import IO, cast
 
 from meshwood.batch.contents import (
     Settings,
@@ -17,7 +18,7 @@ from meshwood.batch.contents import (
     write_contents,
 )
 from meshwood.batch.notices import collected_warnings
-from meshwood.batch.streams import STANDARD, created, opened, refuse_to_overwrite, shown
+from meshwood.batch.streams import STANDARD, Counted, created, opened, refuse_to_overwrite, shown
 from meshwood.codec.container import ENDING, Container, Kind, unpack
 from meshwood.codec.fields import ARRAY_KINDS, POSITIONS, open_array_section
 from meshwood.codec.precision import Precision
@@ -100,7 +101,7 @@ def compress_file(task: Task) -> Outcome:
         task.source,
         target,
         source_bytes=source.count,
-        target_bytes=output.count,
+        target_bytes=len(packed.data),
         vertices=packed.vertices,
         max_error=packed.max_error,
     )
@@ -113,8 +114,9 @@ def decompress_file(task: Task) -> Outcome:
     if _is_done(task, target):
         return Outcome(task.source, target, "skipped")
     _make_folder(task, target)
-    with created(target, task.force, binary=format not in TEXT_FORMATS) as output:
-        write_contents(container, output, format, task.settings.limits)
+    with created(target, task.force, binary=format not in TEXT_FORMATS) as written:
+        output = Counted(written, shown(target, "standard output"))
+        write_contents(container, cast(IO[bytes], output), format, task.settings.limits)
     return Outcome(task.source, target, source_bytes=source.count, target_bytes=output.count)
 
 

@@ -1,14 +1,12 @@
 """The commands for researchers: random, count, list and draw."""
 
 import argparse
-import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from io import BytesIO
 from itertools import islice
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
 from meshwood.cli.options import add_command, whole
 from meshwood.errors import MeshwoodError
@@ -137,6 +135,7 @@ def _list(args: argparse.Namespace) -> int:
 
 
 def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
+    from meshwood.batch.streams import created
     from meshwood.formats.maps.files import write_maps
     from meshwood.formats.maps.names import by_ending, checked_format
 
@@ -152,32 +151,17 @@ def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
             f"{format} cannot hold the loops and parallel edges that these tori may have; "
             "pass --simple, or use edge_code (.ec) or twins (.twins)"
         )
-    with _output(args, format, binary=format.endswith("_code")) as file:
+    with created(args.output, args.force, binary=format.endswith("_code")) as file:
         write_maps(maps, file, format=format)
     return 0
 
 
-@contextmanager
-def _output(args: argparse.Namespace, format: str, binary: bool) -> Iterator[BinaryIO]:
-    from meshwood.formats.atomic import atomic_write
-
-    if args.output == "-":
-        if binary and sys.stdout.isatty() and not args.force:
-            raise MeshwoodError(f"{format} is not for a terminal; use -o FILE, a pipe or --force")
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
-    if os.path.isfile(args.output) and not args.force:
-        raise MeshwoodError(f"{args.output} exists; pass --force to overwrite it")
-    with atomic_write(args.output, overwrite=args.force) as file:
-        yield file
-
-
 def _draw(args: argparse.Namespace) -> int:
+    from meshwood.batch.streams import created
     from meshwood.draw.pictures import draw, picture_format
 
     format = picture_format(args.output, args.format or ("svg" if args.output == "-" else None))
-    with _output(args, format, binary=format != "svg") as file:
+    with created(args.output, args.force, binary=format != "svg") as file:
         tri = _chosen_map(args.input, args.map)
         draw(tri, file, show=args.show, root=args.root, labels=args.labels, format=format)
     return 0
@@ -197,7 +181,7 @@ def _chosen_map(name: str, number: int | None) -> "Triangulation":
 
 def _maps_in(name: str) -> Iterator["Triangulation"]:
     from meshwood.codec.collection import decompress_maps
-    from meshwood.codec.container import MAGIC
+    from meshwood.codec.container import ENDING, MAGIC
     from meshwood.formats import read
     from meshwood.formats.maps import read_maps, sniff
     from meshwood.maps import Triangulation
@@ -209,7 +193,7 @@ def _maps_in(name: str) -> Iterator["Triangulation"]:
             file = BytesIO(opened.read())
         file.name = name
     data = file.getvalue()
-    if data.startswith(MAGIC) or PurePath(name).suffix.lower() == ".mwd":
+    if data.startswith(MAGIC) or PurePath(name).suffix.lower() == ENDING:
         yield from decompress_maps(data)
     elif sniff(data, name):
         yield from read_maps(file)

@@ -6,13 +6,9 @@ from meshwood._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from meshwood.formats.files import read, write
-    from meshwood.formats.names import FORMATS, MESH_ENDINGS, ending_of
     from meshwood.formats.neighbours import from_meshio, from_trimesh, to_meshio, to_trimesh
 
 __all__ = [
-    "FORMATS",
-    "MESH_ENDINGS",
-    "ending_of",
     "from_meshio",
     "from_trimesh",
     "read",
@@ -24,6 +20,5 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     dict.fromkeys(["read", "write"], ".files")
-    | dict.fromkeys(["FORMATS", "MESH_ENDINGS", "ending_of"], ".names")
     | dict.fromkeys(["from_meshio", "from_trimesh", "to_meshio", "to_trimesh"], ".neighbours"),
 )

@@ -2,22 +2,19 @@
 
 import os
 from importlib import import_module
-from io import RawIOBase, TextIOBase
 from pathlib import PurePath
 from types import ModuleType
-from typing import IO, Any
 
 from meshwood.codec.container import ENDING, MAGIC
 from meshwood.errors import MeshwoodError
 from meshwood.formats.atomic import atomic_write
 from meshwood.formats.cargo import Cargo
+from meshwood.formats.file_objects import File, bytes_side, write_blocks
 from meshwood.formats.names import FORMATS, family_by_ending, family_of
 from meshwood.formats.sniff import choose_family
 from meshwood.formats.source import Source, name_of
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.mesh import Mesh, Polygons
-
-File = str | os.PathLike[str] | IO[bytes]
 
 _READERS = {"glb": "scenes", "gltf": "scenes", "3mf": "scenes"}
 _WRITERS = _READERS | {family: f"{family}_writer" for family in ("obj", "off", "ply", "stl")}
@@ -35,7 +32,7 @@ def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LI
         with open(source, "rb") as file:
             opened = Source(os.fsdecode(source), file.read(), limits, is_path=True)
     else:
-        data = _bytes_side(source, "read").read()
+        data = bytes_side(source, "read").read()
         data = data.encode(errors="surrogatepass") if isinstance(data, str) else bytes(data)
         opened = Source(name_of(source), data, limits)
     if not opened.data:
@@ -78,17 +75,7 @@ def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
             file.writelines(blocks)
             cargo.close().announce(name)  # a warning that is raised leaves no file
         return
-    stream = _bytes_side(target, "write")
-    if isinstance(stream, TextIOBase):
-        raise MeshwoodError(f"{name} takes text; open it in binary mode")
-    if stream is not target:
-        target.flush()
-    for block in blocks:
-        rest = bytes(block)
-        while isinstance(stream, RawIOBase) and rest:
-            rest = rest[stream.write(rest) or 0 :]
-        if rest:
-            stream.write(rest)
+    write_blocks(target, name, blocks)
     cargo.close().announce(name)
 
 
@@ -98,14 +85,6 @@ def _names_mwd(name: str) -> bool:
 
 def _module(homes: dict[str, str], family: str) -> ModuleType:
     return import_module(f"meshwood.formats.{homes.get(family, family)}")
-
-
-def _bytes_side(file: Any, method: str) -> Any:
-    if not hasattr(file, method):
-        raise MeshwoodError(
-            f"{method} needs a path or a file object such as io.BytesIO, not {type(file).__name__}"
-        )
-    return getattr(file, "buffer", file) if isinstance(file, TextIOBase) else file
 
 
 def _format_for(mesh: Mesh, name: str, is_path: bool) -> str:

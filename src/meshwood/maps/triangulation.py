@@ -141,7 +141,7 @@ class Triangulation:
         Each node has its counterclockwise neighbours as "rotation", and each edge has one of its
         half-edges as "half_edge".
         """
-        networkx = require("networkx", "trimesh")
+        networkx = require("networkx", "networkx")
         graph = networkx.Graph() if self.is_simple else networkx.MultiGraph()
         graph.add_nodes_from((v, {"rotation": ring}) for v, ring in enumerate(self.rotations()))
         tail, head = self.origin.tolist(), self.head.tolist()

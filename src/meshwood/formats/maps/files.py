@@ -4,19 +4,16 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from importlib import import_module
-from io import RawIOBase, TextIOBase
 from types import ModuleType
-from typing import IO, Any
 
 from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
 from meshwood.formats.atomic import atomic_write
+from meshwood.formats.file_objects import File, bytes_side, write_blocks
 from meshwood.formats.maps.names import HEAD, MAP_FORMATS, by_content, by_ending, checked_format
 from meshwood.formats.maps.stream import Stream
 from meshwood.formats.source import name_of
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.maps.triangulation import Triangulation, require_triangulation
-
-File = str | os.PathLike[str] | IO[bytes]
 
 
 def read_maps(
@@ -36,7 +33,7 @@ def read_maps(
     if format is not None:
         checked_format(format)
     if not isinstance(source, str | os.PathLike):
-        file = _binary(source, "read")
+        file = bytes_side(source, "read")
         return _maps(Stream(file, name_of(source), limits), format, skip_invalid)
 
     def from_path() -> Iterator[Triangulation]:
@@ -67,16 +64,7 @@ def write_maps(
         with atomic_write(target) as file:
             file.writelines(_blocks(maps, format, name))
         return
-    stream = _binary(target, "write")
-    if isinstance(stream, TextIOBase):
-        raise MeshwoodError(f"{name} takes text; open it in binary mode")
-    if stream is not target:
-        target.flush()
-    for block in _blocks(maps, format, name):
-        while isinstance(stream, RawIOBase) and block:
-            block = block[stream.write(block) or 0 :]
-        if block:
-            stream.write(block)
+    write_blocks(target, name, _blocks(maps, format, name))
 
 
 def _maps(stream: Stream, format: str | None, skip_invalid: bool) -> Iterator[Triangulation]:
@@ -133,12 +121,3 @@ def _blocks(maps: Iterable[Triangulation], format: str, name: str) -> Iterator[b
 
 def _module(format: str) -> ModuleType:
     return import_module(f"meshwood.formats.maps.{format}")
-
-
-def _binary(file: Any, method: str) -> Any:
-    if not hasattr(file, method):
-        raise MeshwoodError(
-            f"{method}_maps needs a path or a file object such as io.BytesIO, "
-            f"not {type(file).__name__}"
-        )
-    return getattr(file, "buffer", file) if isinstance(file, TextIOBase) else file
