@@ -1,4 +1,5 @@
 import os
+import re
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -16,8 +17,11 @@ def pytest_sessionstart(session):
         return
     for built in package.rglob(f"*{EXTENSION_SUFFIXES[0]}"):
         source = built.with_name(built.name.split(".")[0] + ".py")
-        if source.exists() and source.stat().st_mtime > built.stat().st_mtime + 1:
-            pytest.exit(f"{source} changed: run `python setup.py build_ext --inplace`", 1)
+        text = source.read_text("utf-8") if source.exists() else ""
+        headers = re.findall(r"cimports\.meshwood\.([\w.]+)", text)
+        for path in source, *(package / f"{name.replace('.', '/')}.pxd" for name in headers):
+            if path.exists() and path.stat().st_mtime > built.stat().st_mtime + 1:
+                pytest.exit(f"{path} changed: run `./run test`, which rebuilds", 1)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,8 @@
 import csv
+import ctypes
 import io
+import platform
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -130,6 +133,27 @@ def test_read_and_write_know_the_ending(tmp_path):
     path.write_bytes(b"v 0 0 0")
     with pytest.raises(MeshwoodError, match=r"a\.mwd: not a \.mwd file"):
         meshwood.read(path)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64" or sys.platform != "linux", reason="sets MXCSR")
+def test_the_floating_point_mode_of_the_caller_changes_nothing():
+    mesh = shapes.bumpy_torus(400)
+    tiny = mesh.replace(vertices=mesh.vertices * np.float32(1e-39))
+    expected = compress(tiny), compress(mesh, bits=14)
+    libm, usual = ctypes.CDLL(None), (ctypes.c_uint32 * 8)()
+    libm.fegetenv(usual)
+    odd = (ctypes.c_uint32 * 8)(*usual)
+    odd[7] |= 0xC040  # flush subnormals, and round up
+    libm.fesetenv(odd)
+    try:
+        codes = compress(tiny), compress(mesh, bits=14)
+        backs = [decompress(data) for data in expected]
+        flushed = not (tiny.vertices * np.float32(2)).view(np.int32).max()
+    finally:
+        libm.fesetenv(usual)
+    assert flushed and codes == expected
+    for back, data in zip(backs, expected, strict=True):
+        assert_identical(back, decompress(data))
 
 
 def test_threads_agree():

@@ -6,8 +6,6 @@ from mesh_files import FACES, POINTS, assert_same_mesh, assert_tetrahedron, tetr
 
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats import (
-    FORMATS,
-    ending_of,
     from_meshio,
     from_trimesh,
     read,
@@ -15,6 +13,7 @@ from meshwood.formats import (
     to_trimesh,
     write,
 )
+from meshwood.formats.names import FORMATS, ending_of
 from meshwood.mesh import Mesh
 
 trimesh = pytest.importorskip("trimesh")

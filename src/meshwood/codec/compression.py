@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshwood.arrays import Array, Indices
+from meshwood.codec._floats import DefaultFloats
 from meshwood.codec.comparison import compare
 from meshwood.codec.container import Container, Kind, Section, pack, unpack
 from meshwood.codec.decompression import decode_mesh
@@ -57,7 +58,8 @@ def compress(
     check: decompress the result and compare it with `mesh` before returning it.
     """
     precisions = _precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
-    return _compress(mesh, precisions, keep_order, check, measure=False).data
+    with DefaultFloats():
+        return _compress(mesh, precisions, keep_order, check, measure=False).data
 
 
 def compress_with_details(
@@ -72,7 +74,8 @@ def compress_with_details(
 ) -> Compressed:
     """`compress`, with the permutations and the real error."""
     precisions = _precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
-    return _compress(mesh, precisions, keep_order, check, measure=True)
+    with DefaultFloats():
+        return _compress(mesh, precisions, keep_order, check, measure=True)
 
 
 def _precisions(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from meshwood.arrays import Array, Indices
+from meshwood.codec._floats import DefaultFloats
 from meshwood.codec.container import (
     Container,
     Data,
@@ -52,9 +53,15 @@ def decode_mesh(container: Container, limits: Limits) -> Mesh:
             if field in arrays:
                 raise MeshwoodError(f"the file is corrupt: it holds {field} twice")
             positions, budget = arrays.get(POSITIONS), limits.bytes - spent
-            arrays[field] = decode_values(
-                connectivity, field.domain, section.method, code, positions=positions, budget=budget
-            )
+            with DefaultFloats():
+                arrays[field] = decode_values(
+                    connectivity,
+                    field.domain,
+                    section.method,
+                    code,
+                    positions=positions,
+                    budget=budget,
+                )
             spent += arrays[field].nbytes
     del connectivity
 

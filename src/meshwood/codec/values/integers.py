@@ -61,8 +61,10 @@ def _code_columns(stream: Stream, setting: Setting, table: Array, points: Array 
         if stream.decoding:
             put_columns(table, first, lows, (factor << shift) % 2**64, rows)
         if shift:
-            rest = (columns - lows).view(np.uint64) // np.uint64(factor)
-            rest = np.ascontiguousarray(rest.view(np.int64) & (1 << shift) - 1)
+            rest = np.zeros(columns.shape, np.int64)
+            if not stream.decoding:
+                steps = (columns - lows).view(np.uint64) // np.uint64(factor)
+                rest[:] = steps.view(np.int64) & (1 << shift) - 1
             _code_rest(stream, setting, rest, shift)
             if stream.decoding:
                 columns += rest * factor
