@@ -139,6 +139,25 @@ def patterns(_: argparse.Namespace) -> None:
     table("Connectivity of generated meshes.", header, ([*r, r[1] / r[2]] for r in found))
 
 
+def weak(_: argparse.Namespace) -> None:
+    mesh = shapes.bumpy_torus(50_000)
+    soup = Mesh(mesh.vertices[mesh.corners], np.arange(len(mesh.corners)).reshape(-1, 3))
+    cases = {
+        "a mesh, at 14 bits": (rounded(mesh), draco(mesh)),
+        "the same, lossless and in order": (lossless(mesh), draco(mesh)),
+        "as separate triangles, which Draco welds": (rounded(soup), draco(soup)),
+    }
+
+    def rows() -> Iterator[Row]:
+        for name, (ours, theirs) in cases.items():
+            a, b = ours(), theirs()
+            times = seconds(ours, theirs), seconds(decompression(a), partial(DracoPy.decode, b))
+            yield [name, len(a) / len(b), *(t[0] / t[1] for t in times)]
+
+    title = "Where Draco keeps less: 100,000 triangles, over Draco level 10 at 14 bits."
+    table(title, ("case", "size", "compress", "decompress"), rows())
+
+
 def theorem(_: argparse.Namespace) -> None:
     families: dict[str, Callable[[int], Any]] = {
         "square grid": lambda n: shapes.grid(round(n**0.5), round(n**0.5)),
@@ -216,7 +235,7 @@ def large(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (sizes, speed, patterns, theorem, mess, large)}
+    parts = {part.__name__: part for part in (sizes, speed, patterns, weak, theorem, mess, large)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="of meshes, for sizes and speed")
     parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))

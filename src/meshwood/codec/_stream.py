@@ -48,11 +48,6 @@ class Stream:
         """When decoding: the bytes given, and the zeros that the encoder may have left out."""
         return self.coder.size + 8
 
-    def bits(self) -> int:
-        """About how many bits have been written or read so far."""
-        ahead = 0 if self.coder.decoding else 64
-        return 8 * self.coder.position + ahead - int(self.coder.range).bit_length()
-
     def raw(self, bits: int, value: int = 0) -> int:
         """Write `value` in so many bits and return it, or return the one that is read."""
         return code_raw(cython.address(self.coder), bits, value)
