@@ -2,6 +2,7 @@
 
 import cython
 import numpy as np
+from cython.cimports.meshwood._intrinsics import prefetch
 from cython.cimports.meshwood.maps._steps import face_of
 
 
@@ -34,6 +35,8 @@ def minimise(twin: cython.int[::1], along: cython.uchar[::1], root_faces: cython
             count = 0
             for i in range(waiting):
                 f = upcoming[i]
+                prefetch(cython.address(twin[3 * f]))
+                prefetch(cython.address(along[3 * f]))
                 unseen = level[f] < 0
                 level[f] += unseen * (depth + 1)
                 current[count] = f
@@ -44,6 +47,7 @@ def minimise(twin: cython.int[::1], along: cython.uchar[::1], root_faces: cython
                 read += 1
                 for h in range(3 * f, 3 * f + 3):
                     g = face_of(twin[h])
+                    prefetch(cython.address(twin[3 * g]))
                     unseen = level[g] < 0
                     reached = unseen & ~along[h]
                     level[g] += reached * (depth + 1)
