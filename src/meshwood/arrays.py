@@ -1,4 +1,4 @@
-"""Array types shared by every layer, and the check that turns user input into indices."""
+"""Array types shared by every layer, and helpers that check and invert indices."""
 
 from typing import Any
 
@@ -31,6 +31,12 @@ def as_integers(values: ArrayLike, what: str) -> Array:
         place = tuple(int(i) for i in np.argwhere(~whole)[0])
         raise MeshwoodError(f"{what} must be integers, but entry {place} is {array[place]}")
     return array.astype(np.int64)
+
+
+def inverse(permutation: Array) -> Indices:
+    result = np.empty(len(permutation), np.int32)
+    result[permutation] = np.arange(len(permutation), dtype=np.int32)
+    return result
 
 
 def first_outside(indices: Array, count: int) -> int | None:

@@ -75,16 +75,14 @@ def read_contents(file: BufferedReader, settings: Settings) -> Mesh | Maps:
         from meshwood.formats.maps import read_maps
 
         return Maps(read_maps(file, format=format, limits=settings.limits), format)
-    from meshwood.formats.labels import UNNAMED
-    from meshwood.formats.lex import iter_lex
+    from meshwood.formats.lex import entry_mesh, iter_lex
 
-    entries = [(name, Mesh(None, faces)) for name, faces in iter_lex(file, limits=settings.limits)]
+    entries = list(iter_lex(file, limits=settings.limits))
     if not entries:
         raise MeshwoodError("the file holds no list of faces")
     if len(entries) > 1:
-        return join_entries(entries)
-    name, mesh = entries[0]
-    return mesh.replace(metadata={} if name in ("", UNNAMED) else {"objects": [name]}, format="lex")
+        return join_entries((name, Mesh(None, faces)) for name, faces in entries)
+    return entry_mesh(*entries[0])
 
 
 def pack_contents(contents: Mesh | Maps, settings: Settings) -> Packed:
@@ -156,7 +154,7 @@ def verify_contents(container: Container, source: Mesh | Maps | None, limits: Li
     if isinstance(contents, Mesh) and isinstance(source, Mesh):
         return compare_with_source(container, contents, source)
     if isinstance(contents, Maps) and isinstance(source, Maps):
-        labelled = any(section.kind == Kind.ORDER for section in container.sections)
+        labelled = container.keeps_order
         prints = (_fingerprint(tri, labelled) for tri in source.items)
         _compare_maps(contents.items, prints, labelled)
     elif source is not None:

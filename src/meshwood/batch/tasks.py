@@ -19,8 +19,8 @@ from meshwood.batch.contents import (
 )
 from meshwood.batch.notices import collected_warnings
 from meshwood.batch.streams import STANDARD, Counted, created, opened, refuse_to_overwrite, shown
-from meshwood.codec.container import ENDING, Container, Kind, unpack
-from meshwood.codec.fields import ARRAY_KINDS, POSITIONS, open_array_section
+from meshwood.codec.container import ENDING, Container, unpack
+from meshwood.codec.fields import POSITIONS, stored_precisions
 from meshwood.codec.precision import Precision
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 
@@ -161,12 +161,13 @@ def _is_done(task: Task, target: str) -> bool:
 
 def _check_earlier_output(target: str, settings: Settings) -> None:
     try:
-        sections = unpack(target).sections
-        stored = dict(open_array_section(s)[:2] for s in sections if s.kind in ARRAY_KINDS)
+        container = unpack(target)
+        stored = stored_precisions(container)
     except MeshwoodError as error:
         raise MeshwoodError(f"{target} exists, but {error}; pass --force to overwrite it") from None
-    ordered = any(section.kind == Kind.ORDER for section in sections)
-    differs = ordered != settings.keep_order or (settings.connectivity_only and stored)
+    differs = container.keeps_order != settings.keep_order or (
+        settings.connectivity_only and stored
+    )
     for field, precision in stored.items():
         differs = differs or precision != (
             Precision(settings.bits, settings.tolerance)

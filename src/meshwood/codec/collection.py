@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from meshwood.arrays import Indices
+from meshwood.arrays import Indices, inverse
 from meshwood.codec._closing import source_edges
 from meshwood.codec._stream import Stream
 from meshwood.codec.container import (
@@ -22,7 +22,7 @@ from meshwood.codec.decompression import decode_mesh
 from meshwood.codec.entries import are_names, has_entries, split_entries
 from meshwood.codec.fields import Places
 from meshwood.codec.metadata import decode_metadata, encode_metadata
-from meshwood.codec.order import decode_order, encode_order, inverse
+from meshwood.codec.order import decode_order, encode_order
 from meshwood.codec.walk import walk_surfaces
 from meshwood.codec.word import WHAT, new_predictor, read_word, write_word
 from meshwood.errors import MeshwoodError

@@ -5,15 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec.container import Container, Kind
+from meshwood.codec.container import Container
 from meshwood.codec.faces import encode_faces
-from meshwood.codec.fields import (
-    ARRAY_KINDS,
-    Field,
-    Places,
-    arrays_of,
-    open_array_section,
-)
+from meshwood.codec.fields import Field, Places, arrays_of, stored_precisions
 from meshwood.codec.precision import EXACT, Precision, largest_error
 from meshwood.codec.reordering import new_order
 from meshwood.errors import MeshwoodError
@@ -22,12 +16,11 @@ from meshwood.mesh import Mesh
 
 def compare_with_source(container: Container, decoded: Mesh, source: Mesh) -> list[str]:
     """Raise MeshwoodError where `decoded` differs from `source`. Names what the file leaves out."""
-    if any(section.kind == Kind.ORDER for section in container.sections):
+    if container.keeps_order:
         places = Places.unmoved(source)
     else:
         places = new_order(source, encode_faces(source))
-    arrays = (section for section in container.sections if section.kind in ARRAY_KINDS)
-    precisions = {field: precision for field, precision, _ in map(open_array_section, arrays)}
+    precisions = stored_precisions(container)
     left_out = [str(field) for field, _ in arrays_of(source) if field not in precisions]
     if source.metadata and not decoded.metadata:
         left_out.append("the metadata")

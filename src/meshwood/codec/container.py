@@ -50,6 +50,10 @@ class Container:
     origin: str | None
     sections: Sequence[Section]
 
+    @property
+    def keeps_order(self) -> bool:
+        return any(section.kind == Kind.ORDER for section in self.sections)
+
 
 def number(value: int) -> bytes:
     """Seven bits to a byte, lowest first; the top bit says that more follow."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshwood.arrays import Array, Indices
+from meshwood.arrays import Array, Indices, inverse
 from meshwood.codec._floats import DefaultFloats
 from meshwood.codec.container import (
     Container,
@@ -16,7 +16,7 @@ from meshwood.codec.container import (
 from meshwood.codec.faces import decode_faces
 from meshwood.codec.fields import ARRAY_KINDS, POSITIONS, Field, open_array_section
 from meshwood.codec.metadata import decode_metadata
-from meshwood.codec.order import decode_order, inverse
+from meshwood.codec.order import decode_order
 from meshwood.codec.values import METHOD_NAMES, decode_values
 from meshwood.errors import MeshwoodError
 from meshwood.limits import DEFAULT_LIMITS, Limits

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec.container import Cursor, Kind, Section, text
+from meshwood.codec.container import Container, Cursor, Kind, Section, text
 from meshwood.codec.precision import Precision
 from meshwood.mesh import Mesh
 
@@ -69,3 +69,8 @@ def open_array_section(section: Section) -> tuple[Field, Precision, bytes]:
     cursor = Cursor(section.data, f"the {section.kind.name.lower()} section")
     field = POSITIONS if section.kind == Kind.POSITIONS else Field(section.kind, cursor.text())
     return field, Precision.read(cursor), cursor.rest()
+
+
+def stored_precisions(container: Container) -> dict[Field, Precision]:
+    arrays = (section for section in container.sections if section.kind in ARRAY_KINDS)
+    return {field: precision for field, precision, _ in map(open_array_section, arrays)}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshwood.arrays import Array, Indices
+from meshwood.arrays import Array, Indices, inverse
 from meshwood.codec._face_order import code_sequence
 from meshwood.codec._predictor import Predictor
 from meshwood.codec._stream import Stream
@@ -15,12 +15,6 @@ FIRST_USE, LABELLED = range(2)
 METHOD_NAMES = {FIRST_USE: "vertices by first use", LABELLED: "vertices and faces"}
 # A plan is the label that anchors a face, if any, plus BESIDE if faces tend to touch the last one.
 UNANCHORED, LOWEST, HIGHEST, BESIDE = 0, 1, 2, 4
-
-
-def inverse(permutation: Array) -> Indices:
-    result = np.empty(len(permutation), np.int32)
-    result[permutation] = np.arange(len(permutation), dtype=np.int32)
-    return result
 
 
 def encode_order(corners: Indices, offsets: Indices, places: Places) -> tuple[int, bytes]:

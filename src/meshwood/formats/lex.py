@@ -43,11 +43,16 @@ def write_lex(file: BinaryIO, name: str, faces: Indices | Polygons) -> None:
 
 def read(source: Source) -> Mesh:
     entries = _entries(BytesIO(source.data), source)
-    name, faces = next(entries, (None, None))
-    if name is None:
+    first = next(entries, None)
+    if first is None:
         raise source.error("the file holds no list of faces")
     if more := sum(1 for _ in entries):
         raise source.error(f"the file holds {more + 1:,} maps, and a mesh is one")
+    return entry_mesh(*first)
+
+
+def entry_mesh(name: str, faces: Indices | Polygons) -> Mesh:
+    """The mesh of a file that has this one entry."""
     metadata = {} if name in ("", UNNAMED) else {"objects": [name]}
     return Mesh(None, faces, metadata=metadata, format="lex")
 

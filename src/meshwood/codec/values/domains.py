@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from meshwood.arrays import Array, Indices
+from meshwood.arrays import Array, Indices, inverse
 from meshwood.codec._stream import Stream
 from meshwood.codec.connectivity import Connectivity
 from meshwood.codec.values._geometry import find_leans
@@ -34,7 +34,7 @@ class Items:
 
     def spread(self, rows: Array) -> Array:
         """The array that has these rows."""
-        return rows.take(_inverse(self.taken) if self.row_of is None else self.row_of, axis=0)
+        return rows.take(inverse(self.taken) if self.row_of is None else self.row_of, axis=0)
 
 
 def count_rows(conn: Connectivity, domain: str) -> int:
@@ -71,7 +71,7 @@ def code_items(
     else:
         plan, item = plan_wedges(stream, conn, surface, conn.corners if labels is None else labels)
         stream.check(WHAT)
-    row_of = _inverse(plan.order)[item]
+    row_of = inverse(plan.order)[item]
     taken = plan.order
     if of_corners:
         taken = np.zeros(len(plan.order), np.int32)
@@ -95,9 +95,3 @@ def _is_shared(labels: Indices | None, item: Indices) -> bool:
     one = np.zeros(item.max() + 1, np.int32)
     one[item] = labels
     return np.array_equal(one[item], labels)
-
-
-def _inverse(order: Indices) -> Indices:
-    inverse = np.empty(len(order), np.int32)
-    inverse[order] = np.arange(len(order), dtype=np.int32)
-    return inverse
