@@ -2,6 +2,7 @@
 
 import json
 import sys
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,6 +15,7 @@ TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
 import shapes  # noqa: E402
 from digests import digest  # noqa: E402
+from edge_cases import EDGE_CASES  # noqa: E402
 from value_cases import CASES  # noqa: E402
 
 
@@ -74,6 +76,27 @@ def files() -> Iterator[tuple[str, bytes]]:
     yield "whole.mwd", compress(mesh, check=True)
     rounding = {"tolerance": 0.01, "attribute_bits": {"heat": 6}}
     yield "whole-reordered.mwd", compress(mesh, keep_order=False, check=True, **rounding)
+    yield from edge_files()
+
+
+def edge_files() -> Iterator[tuple[str, bytes]]:
+    codes = {}
+    for name, make in EDGE_CASES.items():
+        mesh, options = make()
+        codes[name] = compress(mesh, check=True, **options)
+        yield f"edge-{name}.mwd", codes[name]
+    # Two branches are valid but never written. One changed byte near the end reaches each.
+    for name, back, byte in ("outliers", 2, 100), ("powers", 1, 10):
+        body = bytearray(codes[name][:-4])
+        body[-back] = byte
+        yield f"altered-{name}.mwd", bytes(body) + zlib.crc32(body).to_bytes(4, "little")
+    pairs = np.random.default_rng(0).permutation(60).reshape(-1, 2)
+    twin = np.empty(60, int)
+    twin[pairs] = pairs[:, ::-1]
+    yield "glued-adaptive.code", encode(Triangulation.from_twins(twin), method="adaptive")
+    # So many nodes before the first shared one that its probability would round to 0.
+    faces = shapes.pieces([shapes.grid(2620, 2620), np.array([[0, 1, 2], [0, 3, 4]])])
+    yield "large-pinch.mwd", compress(Mesh(None, faces), keep_order=False)
 
 
 def main() -> None:

@@ -9,10 +9,13 @@ import meshwood
 
 
 def digest(name, data):
-    """`name` ends in .code for a bare code, and starts with maps for a collection."""
+    """`name` ends in .code for a bare code, and may start with maps, or large- for bare faces."""
     if name.endswith(".code") or name.startswith("maps"):
         maps = [meshwood.decode(data)] if name.endswith(".code") else meshwood.decompress_maps(data)
         facts = [(tri.name, tri.origin.tolist(), tri.twin.tolist()) for tri in maps]
+    elif name.startswith("large-"):
+        corners = meshwood.decompress(data).corners
+        facts = [hashlib.sha256(corners.astype("<i4", copy=False)).hexdigest()]
     else:
         mesh = meshwood.decompress(data)
         tables = mesh.vertex_attributes, mesh.face_attributes, mesh.corner_attributes

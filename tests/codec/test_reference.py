@@ -1,11 +1,11 @@
 """The library agrees with tests/reference, a decoder written from the specification alone."""
 
 import zlib
-from pathlib import Path
 
 import numpy as np
 import pytest
 import shapes
+from both_decoders import by_library, by_reference
 from reference import decoder
 from reference.stream import Invalid
 
@@ -13,60 +13,28 @@ import meshwood
 from meshwood import Mesh, Triangulation
 from meshwood.codec import collection
 
-GOLDEN = Path(__file__).resolve().parent.parent / "golden"
+MESH, CODE, MAPS = "mesh.mwd", "bare.code", "maps.mwd"
 LIMITS = meshwood.Limits(vertices=20_000, faces=70_000, corners=120_000, bytes=10**6)
 
 
-def bits_of(arrays):
-    return {key: (x.dtype.str, x.shape, x.tobytes()) for key, x in arrays.items()}
+def assert_agree(kind, data):
+    assert by_reference(kind, data) == by_library(kind, data)
 
 
-def mesh_by_library(data):
-    mesh = meshwood.decompress(data, limits=LIMITS)
-    faces = [face.tolist() for face in mesh.faces]
-    arrays = {} if mesh.vertices is None else {("positions", None): mesh.vertices}
-    for domain in "vertex", "face", "corner":
-        arrays |= {(domain, name): x for name, x in getattr(mesh, f"{domain}_attributes").items()}
-    return mesh.format, mesh.vertex_count, faces, bits_of(arrays), mesh.metadata
-
-
-def mesh_by_reference(data):
-    mesh = decoder.decompress(data)
-    return mesh.format, mesh.vertex_count, mesh.faces, bits_of(mesh.arrays), mesh.metadata
-
-
-def as_map(tri):
-    return decoder.Map(tri.origin.tolist(), tri.twin.tolist(), tri.name)
-
-
-MESH = mesh_by_library, mesh_by_reference
-CODE = lambda code: as_map(meshwood.decode(code, limits=LIMITS)), decoder.decode
-MAPS = (
-    lambda data: [as_map(tri) for tri in meshwood.decompress_maps(data, limits=LIMITS)],
-    decoder.decompress_maps,
-)
-
-
-def assert_agree(decoders, data):
-    library, reference = decoders
-    assert reference(data) == library(data)
-
-
-def assert_agree_on_damage(decoders, damaged):
+def assert_agree_on_damage(kind, damaged):
     """Both refuse the data, or both read the same."""
-    library, reference = decoders
     outcomes = set()
     for data in damaged:
         try:
-            expected = library(data)
+            expected = by_library(kind, data, LIMITS)
         except meshwood.LimitError:
             continue
         except meshwood.MeshwoodError:
             with pytest.raises(Invalid):
-                reference(data)
+                by_reference(kind, data)
             outcomes.add("refused")
         else:
-            assert reference(data) == expected
+            assert by_reference(kind, data) == expected
             outcomes.add("read")
     assert outcomes == {"read", "refused"}
 
@@ -111,12 +79,6 @@ def maps():
     found += [Triangulation.from_faces(faces) for faces in surfaces]
     found[3].name = "the fourth"
     return found
-
-
-@pytest.mark.parametrize("name", sorted(p.name for p in GOLDEN.iterdir() if p.suffix != ".json"))
-def test_golden_files(name):
-    decoders = CODE if name.endswith(".code") else MAPS if name.startswith("maps-") else MESH
-    assert_agree(decoders, (GOLDEN / name).read_bytes())
 
 
 @pytest.mark.parametrize("method", ["optimal", "adaptive"])
@@ -164,7 +126,6 @@ def test_values_on_messy_meshes():
 def test_counters_that_are_halved():
     faces = shapes.with_flips(shapes.grid(40, 40), 0.5)
     assert_agree(MESH, meshwood.compress(Mesh(None, faces), keep_order=False))
-    assert_agree(MESH, meshwood.compress(Mesh(None, [[]] * 66_000 + [[0, 1, 2]])))
 
 
 def test_origins_and_metadata():

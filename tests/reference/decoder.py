@@ -51,8 +51,7 @@ def read_container(data):
         tag = source.byte()
         kind, method = tag >> 4 & 7, tag & 15
         content = source.take(source.number())
-        known = POSITIONS <= kind <= CORNER or method < 2 or (kind == BATCH and not content)
-        require(known, "a method is unknown")
+        require(kind in DOMAINS or method < 2 or (kind, content) == (BATCH, b""), "unknown method")
         sections.append((kind, method, content))
     require(not source.left, "bytes follow the last section")
     return origin, sections

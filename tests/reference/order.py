@@ -47,10 +47,11 @@ class Questions:
         plain, brief, full = sort << 5 | hint, sort << 6 | past & 63, sort << 18 | past
         backwards = self.ask(0, plain, brief, full) if 0 < base < len(pool) else base > 0
         room = base if backwards else len(pool) - base
+        require(room, "a jump has nowhere to go")
         node = 2 + backwards
         for i in 4, 3, 2, 1, 0:
             node *= 2
-            if ((node + 1) << i) & 31 <= length(max(room - 1, 0)):
+            if ((node + 1) << i) & 31 <= length(room - 1):
                 node += self.ask(1, plain << 7 | node, brief << 7 | node, full << 7 | node)
         self.pasts[user] = (past << 6 | node & 63) & 0x3FFFF
         size = node & 31
@@ -198,7 +199,7 @@ class Faces(Questions):
                 break
         else:
             hint = length(abs(strides[0]))
-            anchor = self.jump(self.labels, max(last.anchor, 0), 3, hint, "labels")
+            anchor = self.jump(self.labels, last.anchor, 3, hint, "labels")
         found = [self.describe(face) for face, _ in self.waiting[self.labels[anchor]][:12]]
         found = [c for c in found if c.anchor == anchor]
         require(found, "no face has the anchor")

@@ -35,13 +35,16 @@ class Conventions(ast.NodeTransformer):
         return node
 
 
-@functools.cache
-def pseudo_code():
+def page_tree():
     """With the line numbers of the page."""
     parts = re.split(r"```(?:text)?", PAGE.read_text("utf-8"))
     code = "".join(part if i % 2 else "\n" * part.count("\n") for i, part in enumerate(parts))
-    tree = ast.fix_missing_locations(Conventions().visit(ast.parse(code)))
-    return compile(tree, str(PAGE), "exec")
+    return ast.fix_missing_locations(Conventions().visit(ast.parse(code)))
+
+
+@functools.cache
+def pseudo_code():
+    return compile(page_tree(), str(PAGE), "exec")
 
 
 class PlainBits:
