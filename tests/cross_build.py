@@ -9,6 +9,7 @@ from pathlib import Path
 
 import shapes
 from digests import digest
+from edge_cases import EDGE_CASES
 from value_cases import CASES
 
 import meshwood
@@ -24,7 +25,7 @@ def codes():
         yield f"{name}.exact.mwd", meshwood.compress(mesh)
         plain = meshwood.Mesh(mesh.vertices, mesh.faces)
         yield f"{name}.rounded.mwd", meshwood.compress(plain, bits=14, keep_order=False)
-    for name, make in CASES.items():
+    for name, make in (CASES | EDGE_CASES).items():
         mesh, options = make()
         yield f"case-{name}.mwd", meshwood.compress(mesh, **options)
     yield "torus.code", meshwood.encode(meshwood.random_triangulation(5000, seed=0))
