@@ -6,7 +6,7 @@ from pathlib import Path
 from harness import Target, main
 
 import meshwood
-from meshwood.codec.container import Container, Kind, Section, pack, seal, unpack
+from meshwood.codec.container.sections import Container, Kind, Section, pack, seal, unpack
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))

@@ -14,10 +14,10 @@ from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_matrix
 
 import meshwood
-from meshwood.codec._predictor import Predictor
-from meshwood.codec._stream import Stream
-from meshwood.codec.faces import open_faces
-from meshwood.codec.word import NETWORK_SHAPE, write_word
+from meshwood.codec.connectivity.numbering import open_faces
+from meshwood.codec.connectivity.word import NETWORK_SHAPE, write_word
+from meshwood.codec.entropy._bit_model import BitModel
+from meshwood.codec.entropy._stream import Stream
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import shapes
@@ -50,7 +50,7 @@ def decisions(mesh: meshwood.Mesh, rng: np.random.Generator) -> np.ndarray:
     opened = open_faces(mesh)
     log = np.full((2 * len(opened.walk.steps), FEATURES + 2), -1, np.int16)
     blank = np.zeros(np.prod(NETWORK_SHAPE), np.int16)
-    write_word(Stream(), opened.walk, Predictor(blank, log.reshape(-1)), opened.kinds)
+    write_word(Stream(), opened.walk, BitModel(blank, log.reshape(-1)), opened.kinds)
     return rng.permutation(log[log[:, 0] >= 0])[:DECISIONS_A_MESH]
 
 

@@ -10,6 +10,16 @@ import meshwood
 ROOT = Path(__file__).resolve().parent.parent
 
 
+def with_headers(source, package):
+    paths = [source]
+    for path in paths:
+        text = path.read_text("utf-8") if path.exists() else ""
+        for a, b in re.findall(r"cimports\.meshwood\.([\w.]+)|meshwood\.([\w.]+) cimport", text):
+            if (header := package / f"{(a or b).replace('.', '/')}.pxd") not in paths:
+                paths.append(header)
+    return paths
+
+
 def pytest_sessionstart(session):
     """A stale compiled module would hide an edit to its source."""
     package = Path(meshwood.__file__).parent
@@ -17,9 +27,7 @@ def pytest_sessionstart(session):
         return
     for built in package.rglob(f"*{EXTENSION_SUFFIXES[0]}"):
         source = built.with_name(built.name.split(".")[0] + ".py")
-        text = source.read_text("utf-8") if source.exists() else ""
-        headers = re.findall(r"cimports\.meshwood\.([\w.]+)", text)
-        for path in source, *(package / f"{name.replace('.', '/')}.pxd" for name in headers):
+        for path in with_headers(source, package):
             if path.exists() and path.stat().st_mtime > built.stat().st_mtime + 1:
                 pytest.exit(f"{path} changed: run `./run test`, which rebuilds", 1)
 

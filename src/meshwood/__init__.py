@@ -1,8 +1,23 @@
-"""Faithful mesh compression with a guaranteed worst case, built on Schnyder woods."""
+"""Faithful mesh compression with a guaranteed worst case, built on Schnyder woods.
+
+Imports run one way, down this list.
+
+cli/         the commands
+batch/       files in and files out, on any executor
+draw/        pictures
+formats/     files of meshes and of maps
+codec/       meshes and triangulations to bytes; what stored files depend on
+bijection/   Algorithm PS, the closure and words; counting, listing, sampling
+woods/       Schnyder woods and their lattice
+maps/        half-edges, homology, isomorphism
+mesh, limits, errors, arrays, extras    plain types and helpers
+_lazy, _cached, _notebook, _intrinsics  small mechanisms
+"""
 
 from typing import TYPE_CHECKING
 
 from meshwood._lazy import lazy_exports
+from meshwood._notebook import painters as _painters
 
 if TYPE_CHECKING:
     from meshwood.batch import Outcome, compress_files, decompress_files
@@ -69,3 +84,12 @@ _HOMES = {
 __getattr__, __dir__ = lazy_exports(
     __name__, {name: home for home, names in _HOMES.items() for name in names.split()}
 )
+
+
+def _paint(subject: object) -> str | None:
+    from meshwood.draw.notebook import svg
+
+    return svg(subject)
+
+
+_painters.append(_paint)

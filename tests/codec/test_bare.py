@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from checker import are_isomorphic, assert_corresponds, assert_valid, extends_to
 import meshwood
 from meshwood import MeshwoodError, Triangulation, decode, encode, encode_with_correspondence
 from meshwood.codec.bare import encode_walk
-from meshwood.codec.walk import walk_surfaces
+from meshwood.codec.connectivity.walk import walk_pieces
 from meshwood.formats.maps import read_maps
 from meshwood.woods import admissible_roots
 from meshwood.woods.construction import orient
@@ -103,9 +104,10 @@ def test_every_small_torus_from_every_admissible_root(shared):
     for tri in tori:
         starts = np.array([0, tri.face_count], np.int32)
         wood = orient(tri.origin, tri.twin, starts)
+        pieces = SimpleNamespace(origin=tri.origin, twin=tri.twin, starts=starts, old_face=None)
         for root in admissible_roots(tri):
             rooted = replace(wood, along=wood.along.copy(), roots=np.array([root], np.int32))
-            code = encode_walk(walk_surfaces(tri.origin, tri.twin, starts, rooted), "optimal")
+            code = encode_walk(walk_pieces(pieces, rooted), "optimal")
             assert 8 * len(code) <= bound(tri)
             twin = decode(code).twin.tolist()
             # The root face is decoded last, and its last side lies across the root edge.

@@ -196,10 +196,23 @@ def test_a_mesh_spoilt_after_its_check_is_refused():
 def test_the_check_catches_a_faulty_encoder(monkeypatch):
     real = compression.encode_values
 
-    def faulty(connectivity, domain, values, **options):
-        return real(connectivity, domain, values + 1, **options)
+    def faulty(connectivity, domain, values, *others):
+        return real(connectivity, domain, values + 1, *others)
 
     monkeypatch.setattr(compression, "encode_values", faulty)
     for options in {}, {"bits": 10}:
         with pytest.raises(MeshwoodError, match=r"failed its check.*the positions"):
             compress(shapes.bumpy_torus(100), check=True, **options)
+
+
+@pytest.mark.parametrize("tolerance", [True, 1e300, 10**400])
+def test_a_tolerance_is_checked_even_where_nothing_is_rounded(tolerance):
+    with pytest.raises(MeshwoodError, match="above 0 and below 1e300"):
+        compress(Mesh(None, [[0, 1, 2]]), tolerance=tolerance)
+
+
+def test_spoilt_indices_of_an_stl_mesh_are_named():
+    mesh = Mesh(np.eye(3), [[0, 1, 2]], face_attributes={"normal": np.ones((1, 3))}, format="stl")
+    mesh.faces[0, 2] = 9
+    with pytest.raises(MeshwoodError, match="face 0 names vertex 9"):
+        compress(mesh, bits=10)

@@ -7,8 +7,8 @@ import pytest
 import shapes
 
 from meshwood import LimitError, Limits, Mesh, MeshwoodError, compress, decompress
-from meshwood.codec._stream import Stream
-from meshwood.codec.container import Container, Kind, Section, pack, seal, unpack
+from meshwood.codec.container.sections import Container, Kind, Section, pack, seal, unpack
+from meshwood.codec.entropy._stream import Stream
 
 
 @pytest.fixture(scope="module")

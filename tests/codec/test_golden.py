@@ -8,10 +8,11 @@ import pytest
 from digests import digest
 
 import meshwood
-from meshwood.codec import values, word
-from meshwood.codec.comparison import compare_with_source
-from meshwood.codec.container import Kind, unpack
-from meshwood.codec.fields import ARRAY_KINDS
+from meshwood.codec.connectivity import word
+from meshwood.codec.container.fields import ARRAY_KINDS
+from meshwood.codec.container.sections import Kind, unpack
+from meshwood.codec.values import section as values
+from meshwood.codec.verification import compare_with_source
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
 DIGESTS = json.loads((GOLDEN / "digests.json").read_text())

@@ -22,8 +22,9 @@ from mesh_files import (
 )
 
 from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
-from meshwood.formats import pieces, read, write
-from meshwood.formats.atomic import atomic_write
+from meshwood.formats import read, write
+from meshwood.formats.common import row_builder
+from meshwood.formats.common.atomic import atomic_write
 from meshwood.formats.names import ending_of
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
@@ -152,7 +153,7 @@ def test_limits(format, field):
 
 @pytest.mark.parametrize("format", ["obj", "off", "ply", "ply-ascii", "ply-big-endian"])
 def test_any_face_list_comes_back(format, monkeypatch):
-    monkeypatch.setattr(pieces, "BLOCK", 7)
+    monkeypatch.setattr(row_builder, "BLOCK", 7)
     rng = np.random.default_rng(0)
     for sizes in ([], [3] * 20, [4] * 14, rng.integers(0, 9, 30), [300, 3], [0, 0]):
         mesh = Mesh(rng.normal(size=(25, 3)), [rng.integers(20, size=k) for k in sizes])

@@ -10,7 +10,7 @@ from pathlib import Path
 from .model import Model
 from .stream import clamp, new_counters, require, u32
 
-NETWORK_FILE = Path(__file__).resolve().parents[2] / "src/meshwood/codec/network.bin"
+NETWORK_FILE = Path(__file__).resolve().parents[2] / "src/meshwood/codec/connectivity/network.bin"
 NETWORK_HASH = "2a3c20950ba487c7e695bafdf813065337506c399608b6f46c4ebf0e7bfc91f4"
 VERTEX, CAP, CENTRE = range(3)
 

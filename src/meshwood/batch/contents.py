@@ -8,10 +8,10 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from meshwood.codec.container import MAGIC, Container, Kind, unpack
+from meshwood.codec.container.fields import arrays_of
+from meshwood.codec.container.sections import ENDING, MAGIC, Container, Kind, unpack
 from meshwood.codec.decompression import decode_mesh
-from meshwood.codec.entries import has_entries, join_entries, split_entries
-from meshwood.codec.fields import arrays_of
+from meshwood.codec.lex_entries import has_entries, join_entries, split_entries
 from meshwood.errors import MeshwoodError
 from meshwood.formats import read, write
 from meshwood.formats.maps.names import HEAD, MAP_ENDINGS, MAP_FORMATS, by_ending, sniff
@@ -64,11 +64,40 @@ def is_compressed(file: BufferedReader) -> bool:
     return file.peek(len(MAGIC)).startswith(MAGIC)
 
 
+def claims_compressed(file: BufferedReader) -> bool:
+    """By its content or by its name, so that a damaged `.mwd` file gets an error that says so."""
+    return is_compressed(file) or str(file.name).lower().endswith(ENDING)
+
+
+def _map_format(file: BufferedReader) -> str | None:
+    return sniff(file.peek(HEAD)[:HEAD], str(file.name))
+
+
+def maps_in(file: BufferedReader) -> Iterator["Triangulation"]:
+    """The triangulations in a file of maps, of one closed mesh, or of either compressed."""
+    from meshwood.codec.collection import decompress_maps
+    from meshwood.formats.maps import read_maps
+    from meshwood.maps import Triangulation
+
+    if claims_compressed(file):
+        yield from decompress_maps(file)
+    elif _map_format(file):
+        yield from read_maps(file)
+    else:
+        mesh = read(file)
+        if mesh.face_size != 3:
+            raise MeshwoodError(f"{file.name}: only a closed surface of triangles can be drawn")
+        try:
+            yield Triangulation.from_faces(mesh.corners.reshape(-1, 3))
+        except MeshwoodError as error:
+            raise MeshwoodError(f"{file.name}: {error}") from None
+
+
 def read_contents(file: BufferedReader, settings: Settings) -> Mesh | Maps:
     """A lex file is a mesh however many entries it has, so that any list of faces fits."""
     if is_compressed(file):
         raise MeshwoodError("it is a .mwd file already")
-    format = settings.format or sniff(file.peek(HEAD)[:HEAD], str(file.name))
+    format = settings.format or _map_format(file)
     if format not in MAP_FORMATS:
         return read(file, format=format, limits=settings.limits)
     if format != "lex":
@@ -86,22 +115,21 @@ def read_contents(file: BufferedReader, settings: Settings) -> Mesh | Maps:
 
 
 def pack_contents(contents: Mesh | Maps, settings: Settings) -> Packed:
-    from meshwood.codec.compression import compress_with_details
+    from meshwood.codec.compression import encode_mesh, precisions_of
 
     if isinstance(contents, Maps):
         return _pack_maps(contents, settings)
     mesh = contents
     if settings.connectivity_only and not has_entries(mesh):
         mesh = Mesh(None, mesh.faces, vertex_count=mesh.vertex_count, format="lex")
-    packed = compress_with_details(
+    precisions = precisions_of(
         mesh,
-        bits=settings.bits,
-        tolerance=settings.tolerance,
-        keep_order=settings.keep_order,
-        attribute_bits=settings.attribute_bits,
-        attribute_tolerance=settings.attribute_tolerance,
-        check=settings.check,
+        settings.bits,
+        settings.tolerance,
+        settings.attribute_bits,
+        settings.attribute_tolerance,
     )
+    packed = encode_mesh(mesh, precisions, settings.keep_order, settings.check, measure=True)
     rounded = mesh.vertices is not None and (settings.bits or settings.tolerance)
     return Packed(packed.data, mesh.vertex_count, packed.max_error if rounded else None)
 
@@ -148,7 +176,7 @@ def unpack_contents(container: Container, limits: Limits) -> Mesh | Maps:
 
 def verify_contents(container: Container, source: Mesh | Maps | None, limits: Limits) -> list[str]:
     """Decode everything, and compare it with `source`. Names what the file leaves out."""
-    from meshwood.codec.comparison import compare_with_source
+    from meshwood.codec.verification import compare_with_source
 
     contents = unpack_contents(container, limits)
     if isinstance(contents, Mesh) and isinstance(source, Mesh):

@@ -14,7 +14,7 @@ from meshwood.batch.tasks import (
     explain,
     restored_name,
 )
-from meshwood.codec.container import ENDING, unpack
+from meshwood.codec.container.sections import ENDING, unpack
 from meshwood.errors import MeshwoodError
 from meshwood.formats.maps.names import MAP_ENDINGS
 from meshwood.formats.names import MESH_ENDINGS

@@ -3,12 +3,12 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from io import BufferedReader, RawIOBase
 from typing import IO, Any
 
 from meshwood.errors import MeshwoodError
-from meshwood.formats.atomic import atomic_write
+from meshwood.formats.common.atomic import atomic_write
 from meshwood.formats.maps.names import HEAD
 
 STANDARD = "-"
@@ -47,7 +47,9 @@ def shown(path: str, standard: str = "standard input") -> str:
 @contextmanager
 def opened(path: str) -> Iterator[tuple[BufferedReader, Counted]]:
     """A file whose first HEAD bytes can be peeked at, even in a pipe."""
-    with open(0 if path == STANDARD else path, "rb", closefd=path != STANDARD) as file:
+    if path == STANDARD and sys.stdin is None:
+        raise MeshwoodError("it is closed")
+    with nullcontext(sys.stdin.buffer) if path == STANDARD else open(path, "rb") as file:
         counted = Counted(file, shown(path))
         yield BufferedReader(counted, HEAD), counted
 

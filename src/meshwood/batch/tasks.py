@@ -19,12 +19,11 @@ from meshwood.batch.contents import (
 )
 from meshwood.batch.notices import collected_warnings
 from meshwood.batch.streams import STANDARD, Counted, created, opened, refuse_to_overwrite, shown
-from meshwood.codec.container import ENDING, Container, unpack
-from meshwood.codec.fields import POSITIONS, stored_precisions
-from meshwood.codec.precision import Precision
+from meshwood.codec.container.fields import POSITIONS, stored_precisions
+from meshwood.codec.container.precision import Precision
+from meshwood.codec.container.sections import ENDING, Container, unpack
 from meshwood.errors import MeshwoodError, MeshwoodWarning
-
-TEXT_FORMATS = "obj", "off", "ply-ascii", "stl-ascii", "lex", "gltf", "ascii", "twins"
+from meshwood.formats.names import TEXT_FORMATS
 
 
 @dataclass(frozen=True)
@@ -68,14 +67,16 @@ class Task:
             raise
         except (MeshwoodError, OSError, MemoryError) as error:
             return self.failed(explain(error))
-        return replace(outcome, warnings=(*(self._placed(text) for text in messages),))
+        return replace(outcome, warnings=(*(placed(text, self.source) for text in messages),))
 
     def failed(self, cause: str) -> Outcome:
-        return Outcome(self.source, status="failed", error=self._placed(cause))
+        return Outcome(self.source, status="failed", error=placed(cause, self.source))
 
-    def _placed(self, message: str) -> str:
-        name = shown(self.source)
-        return message if message.startswith((f"{name}:", f"{name},")) else f"{name}: {message}"
+
+def placed(message: str, path: str) -> str:
+    """The message, starting with the name of the file that it is about."""
+    name = shown(path)
+    return message if message.startswith((f"{name}:", f"{name},")) else f"{name}: {message}"
 
 
 def explain(error: BaseException) -> str:

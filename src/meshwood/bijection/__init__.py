@@ -1,4 +1,13 @@
-"""Algorithm PS, the closure and the words; counting, listing and sampling."""
+"""Algorithm PS, the closure and the words; counting, listing and sampling.
+
+_tour, _closure       the quick Algorithm PS and closure, which the codec uses
+opening               Algorithm PS on any orientation, step by step
+_contour, contours, unicellular   unicellular maps with stems
+bijections, words     the paper's bijections, and its binary words
+formulas              how many triangulations there are
+listing, counting     all of them by flips, and their number
+census, sampling      all unicellular maps; uniform triangulations
+"""
 
 from typing import TYPE_CHECKING
 

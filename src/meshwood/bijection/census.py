@@ -9,8 +9,8 @@ import numpy as np
 from meshwood.arrays import Array, Indices
 from meshwood.bijection._contour import plant
 from meshwood.bijection.contours import STEM, skeleton
-from meshwood.bijection.counting import checked_size, count
-from meshwood.bijection.listing import Stream, require_streamable
+from meshwood.bijection.formulas import checked_size, rooted_count
+from meshwood.bijection.listing import Listing, require_streamable
 from meshwood.bijection.unicellular import UnicellularMap
 
 
@@ -26,10 +26,12 @@ def unicellular_maps(
     require_streamable(n, 1, False)
     maps = _rooted(n, gamma0) if rooted else _unrooted(n, gamma0)
     if n <= 8:
-        return Stream(maps, None)
+        return Listing(maps, None)
     # Half of the rooted tori or more have their root edge outside, and four share one map.
-    digits = int(log10(count(n) // 8))
-    return Stream(maps, f"there are over 10^{digits} such maps with {n} vertices, too many to list")
+    digits = int(log10(rooted_count(n, 1) // 8))
+    return Listing(
+        maps, f"there are over 10^{digits} such maps with {n} vertices, too many to list"
+    )
 
 
 def _unrooted(n: int, gamma0: bool) -> Iterator[UnicellularMap]:

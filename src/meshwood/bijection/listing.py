@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from meshwood.arrays import Indices
-from meshwood.bijection.counting import checked_size, count, fewest_vertices
+from meshwood.bijection.formulas import checked_size, fewest_vertices, rooted_count
 from meshwood.errors import MeshwoodError
 from meshwood.maps._halfedges import label_vertices
 from meshwood.maps._orbits import flippable, flipped
@@ -38,7 +38,7 @@ def triangulations(n: int, *, genus: int = 1, simple: bool = False) -> Iterator[
     require_streamable(n, genus, simple)
     twins = (twins_of(code, n, genus) for code, _ in weighted_codes(n, genus, simple))
     maps = (Triangulation(label_vertices(twin)[0], twin, n) for twin in twins)
-    return Stream(maps, too_many(n, genus, simple))
+    return Listing(maps, too_many(n, genus, simple))
 
 
 def require_streamable(n: int, genus: int, simple: bool) -> None:
@@ -53,10 +53,10 @@ def too_many(n: int, genus: int, simple: bool) -> str | None:
     if n <= _LISTABLE[genus, simple]:
         return None
     if n <= 60:
-        rooted = count(n, genus=genus)
+        rooted = rooted_count(n, genus)
         amount = f"{rooted:,} rooted, about {rooted / (6 * n + 12 * genus - 12):.1e} unrooted"
     elif n <= 10_000:
-        amount = f"about 10^{log10(count(n, genus=genus)):.0f} rooted"
+        amount = f"about 10^{log10(rooted_count(n, genus)):.0f} rooted"
     else:
         amount = f"the rooted count has about {n * 977 // 1000:,} digits"
     kind = "spheres" if genus == 0 else "tori"
@@ -64,7 +64,7 @@ def too_many(n: int, genus: int, simple: bool) -> str | None:
     return f"there are too many {kind} with {n:,} vertices to list ({amount}{within})"
 
 
-class Stream(Iterator[Item]):
+class Listing(Iterator[Item]):
     """An iterator that refuses to be made a list, if there is a `reason`."""
 
     def __init__(self, items: Iterator[Item], reason: str | None) -> None:
@@ -113,7 +113,7 @@ def weighted_codes(n: int, genus: int, simple: bool) -> Iterator[tuple[bytes, in
         shifts = twin_shifts(parent) if by_homotopy else no_shifts
         edges = flippable(label_vertices(parent)[0], parent, shifts).nonzero()[0]
         found = (flipped(parent, h) for h in edges.tolist())
-    if (genus == 0 or not simple) and rooted != count(n, genus=genus):
+    if (genus == 0 or not simple) and rooted != rooted_count(n, genus):
         raise AssertionError("the flips did not reach every triangulation")
 
 

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from meshwood._notebook import notebook_picture
 from meshwood.arrays import Flags, Indices
 from meshwood.bijection import _tour
 from meshwood.bijection.contours import STEM
 from meshwood.bijection.unicellular import UnicellularMap
 from meshwood.errors import MeshwoodError
 from meshwood.maps.map import Map
-from meshwood.maps.triangulation import notebook_picture
 from meshwood.woods.orientation import Orientation, require_orientation
 from meshwood.woods.schnyder import root_of
 

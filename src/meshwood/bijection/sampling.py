@@ -29,7 +29,8 @@ from meshwood.bijection.contours import (
     side_steps,
     skeleton,
 )
-from meshwood.bijection.counting import checked_size, fewest_vertices
+from meshwood.bijection.formulas import checked_size, fewest_vertices
+from meshwood.bijection.listing import twins_of, weighted_codes
 from meshwood.errors import MeshwoodError
 from meshwood.limits import DEFAULT_LIMITS
 from meshwood.maps.triangulation import Triangulation
@@ -76,8 +77,6 @@ def random_triangulation(
 
 @cache
 def _simple_tori(n: int) -> tuple[list[Indices], Array]:
-    from meshwood.bijection.listing import twins_of, weighted_codes
-
     codes, rootings = zip(*weighted_codes(n, 1, True), strict=True)
     return [twins_of(code, n, 1) for code in codes], np.cumsum(rootings)
 

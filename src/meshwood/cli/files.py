@@ -1,7 +1,7 @@
 """The commands for files: compress, decompress, verify and info."""
 
 import argparse
-from importlib import import_module
+from collections.abc import Callable
 from typing import Any
 
 from meshwood.cli.options import Parser, add_command, named, positive, whole
@@ -9,12 +9,33 @@ from meshwood.cli.options import Parser, add_command, named, positive, whole
 FORMAT_HELP = "obj, off, ply, ply-ascii, stl, stl-ascii, lex, glb, planar_code, ..."
 
 
-def add_commands(commands: Any) -> None:
-    def command(name: str, module: str, summary: str, examples: str) -> Parser:
-        def run(args: argparse.Namespace) -> int:
-            # NumPy is imported only now, so that --help is quick.
-            return getattr(import_module(f"meshwood.cli.{module}"), name)(args)
+# These import their work only when they run, so that --help needs no NumPy.
+def _compress(args: argparse.Namespace) -> int:
+    from meshwood.cli.work import compress
 
+    return compress(args)
+
+
+def _decompress(args: argparse.Namespace) -> int:
+    from meshwood.cli.work import decompress
+
+    return decompress(args)
+
+
+def _verify(args: argparse.Namespace) -> int:
+    from meshwood.cli.work import verify
+
+    return verify(args)
+
+
+def _info(args: argparse.Namespace) -> int:
+    from meshwood.cli.info import info
+
+    return info(args)
+
+
+def add_commands(commands: Any) -> None:
+    def command(name: str, run: Callable[[Any], int], summary: str, examples: str) -> Parser:
         parser = add_command(commands, name, run, summary, examples)
         parser.add_argument(
             "inputs", nargs="+", metavar="IN", help="files, or - for standard input"
@@ -23,7 +44,7 @@ def add_commands(commands: Any) -> None:
 
     parser = command(
         "compress",
-        "work",
+        _compress,
         "compress meshes or files of maps; by default nothing is lost",
         "compress bunny.obj                       writes bunny.obj.mwd\n"
         "compress bunny.obj --bits 14 --reorder -o bunny.mwd\n"
@@ -44,7 +65,7 @@ def add_commands(commands: Any) -> None:
 
     parser = command(
         "decompress",
-        "work",
+        _decompress,
         "restore .mwd files, in their original format unless OUT names another",
         "decompress bunny.obj.mwd                 writes bunny.obj\n"
         "decompress bunny.mwd -o bunny.stl\n"
@@ -57,7 +78,7 @@ def add_commands(commands: Any) -> None:
 
     parser = command(
         "verify",
-        "work",
+        _verify,
         "check that .mwd files decode, or that one gives back its source",
         "verify bunny.obj.mwd\nverify bunny.obj.mwd bunny.obj\nverify -r packed",
     )
@@ -69,7 +90,7 @@ def add_commands(commands: Any) -> None:
 
     parser = command(
         "info",
-        "info",
+        _info,
         "show the topology of meshes or .mwd files, and where the bits go",
         "info bunny.obj\ninfo --json bunny.obj.mwd",
     )

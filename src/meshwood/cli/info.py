@@ -11,18 +11,20 @@ from typing import Any
 from meshwood.batch.contents import (
     Maps,
     Settings,
-    is_compressed,
+    claims_compressed,
     read_contents,
     unpack_contents,
 )
 from meshwood.batch.streams import opened, shown
-from meshwood.batch.tasks import explain
+from meshwood.batch.tasks import explain, placed
 from meshwood.cli.terminal import complain, printable
 from meshwood.cli.work import reading
-from meshwood.codec import metadata, order, values
-from meshwood.codec.container import ENDING, VERSION, Container, Kind, Section, unpack
-from meshwood.codec.faces import encode_faces
-from meshwood.codec.fields import ARRAY_KINDS, arrays_of, open_array_section
+from meshwood.codec.connectivity.section import encode_faces
+from meshwood.codec.container import metadata
+from meshwood.codec.container.fields import ARRAY_KINDS, arrays_of, open_array_section
+from meshwood.codec.container.sections import VERSION, Container, Kind, Section, unpack
+from meshwood.codec.order import section as order
+from meshwood.codec.values import section as values
 from meshwood.errors import MeshwoodError
 from meshwood.maps.topology import Topology, topology
 from meshwood.mesh import Mesh
@@ -38,8 +40,7 @@ def info(args: argparse.Namespace) -> int:
         try:
             report = _report(path, reading(args))
         except (MeshwoodError, OSError) as error:
-            cause = explain(error)
-            complain(cause if cause.startswith(shown(path)) else f"{shown(path)}: {cause}")
+            complain(placed(explain(error), path))
             status = 1
         else:
             print(json.dumps(report) if args.json else "\n".join(map(printable, _lines(report))))
@@ -49,7 +50,7 @@ def info(args: argparse.Namespace) -> int:
 def _report(path: str, settings: Settings) -> Report:
     with opened(path) as (file, counted):
         container = None
-        if is_compressed(file) or path.lower().endswith(ENDING):
+        if claims_compressed(file):
             container = unpack(file)
             contents = unpack_contents(container, settings.limits)
         else:

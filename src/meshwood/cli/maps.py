@@ -3,9 +3,7 @@
 import argparse
 import sys
 from collections.abc import Iterable, Iterator
-from io import BytesIO
 from itertools import islice
-from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from meshwood.cli.options import add_command, whole
@@ -138,6 +136,7 @@ def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
     from meshwood.batch.streams import created
     from meshwood.formats.maps.files import write_maps
     from meshwood.formats.maps.names import by_ending, checked_format
+    from meshwood.formats.names import TEXT_FORMATS
 
     format = args.format or ("twins" if args.output == "-" else by_ending(args.output))
     if format is None:
@@ -151,7 +150,7 @@ def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
             f"{format} cannot hold the loops and parallel edges that these tori may have; "
             "pass --simple, or use edge_code (.ec) or twins (.twins)"
         )
-    with created(args.output, args.force, binary=format.endswith("_code")) as file:
+    with created(args.output, args.force, binary=format not in TEXT_FORMATS) as file:
         write_maps(maps, file, format=format)
     return 0
 
@@ -180,28 +179,8 @@ def _chosen_map(name: str, number: int | None) -> "Triangulation":
 
 
 def _maps_in(name: str) -> Iterator["Triangulation"]:
-    from meshwood.codec.collection import decompress_maps
-    from meshwood.codec.container import ENDING, MAGIC
-    from meshwood.formats import read
-    from meshwood.formats.maps import read_maps, sniff
-    from meshwood.maps import Triangulation
+    from meshwood.batch.contents import maps_in
+    from meshwood.batch.streams import opened
 
-    if name == "-":
-        file = BytesIO(sys.stdin.buffer.read())
-    else:
-        with open(name, "rb") as opened:
-            file = BytesIO(opened.read())
-        file.name = name
-    data = file.getvalue()
-    if data.startswith(MAGIC) or PurePath(name).suffix.lower() == ENDING:
-        yield from decompress_maps(data)
-    elif sniff(data, name):
-        yield from read_maps(file)
-    else:
-        mesh = read(file)
-        if mesh.face_size != 3:
-            raise MeshwoodError(f"{name}: only a closed surface of triangles can be drawn")
-        try:
-            yield Triangulation.from_faces(mesh.corners.reshape(-1, 3))
-        except MeshwoodError as error:
-            raise MeshwoodError(f"{name}: {error}") from None
+    with opened(name) as (file, _):
+        yield from maps_in(file)

@@ -10,7 +10,7 @@ from meshwood.batch.planning import find_files, plan
 from meshwood.batch.streams import STANDARD, shown
 from meshwood.batch.tasks import Outcome, Task, compress_file, decompress_file, verify_file
 from meshwood.cli.terminal import complain, say, show_progress
-from meshwood.codec.container import ENDING
+from meshwood.codec.container.sections import ENDING
 from meshwood.errors import MeshwoodError
 from meshwood.limits import Limits
 

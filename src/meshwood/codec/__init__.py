@@ -1,1 +1,18 @@
-"""From meshes and triangulations to bytes, and back."""
+"""From meshes and triangulations to bytes, and back.
+
+The faces are coded first, up to renumbering. The order and the values follow, each predicted from
+what the decoder has by then. Stored files depend on the subpackages, so what those compute is
+FROZEN, except where the path has `search` in it: the encoder's choices may change.
+
+container/      the file, its sections, and the precision of an array
+entropy/        the range coder, and the learning model
+connectivity/   the faces, as the word of closed surfaces
+order/          the numbers that vertices and faces had
+values/         positions and attributes
+
+compression, decompression   a mesh, through all of these
+reordering      the order of a mesh whose own is dropped; frozen, since `verify` repeats it
+verification    whether a file gives back a mesh
+bare            the code of one triangulation, with no container
+collection, lex_entries      many triangulations, or many lists of faces, in one file
+"""

@@ -2,18 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from meshwood.arrays import Indices
-from meshwood.codec._closing import source_edges
-from meshwood.codec._stream import Stream
-from meshwood.codec.container import Data, as_bytes, within_memory
-from meshwood.codec.walk import Walk, walk_surfaces
-from meshwood.codec.word import WHAT, new_predictor, read_word, write_word
+from meshwood.codec.connectivity.walk import Walk, walk_pieces
+from meshwood.codec.connectivity.word import WHAT, new_word_model, read_word, write_word
+from meshwood.codec.container.sections import Data, as_bytes, within_memory
+from meshwood.codec.entropy._stream import Stream
 from meshwood.errors import MeshwoodError
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.maps.triangulation import Triangulation
-from meshwood.woods.construction import orient
 
 METHODS = "auto", "optimal", "adaptive"
 
@@ -41,10 +37,7 @@ def encode_with_correspondence(
 ) -> tuple[bytes, Correspondence]:
     """`encode`, and the isomorphism from what `decode` will return to `tri`."""
     walk = _walk(tri, method)
-    half_edges = source_edges(walk.closing, tri._gathered[1])
-    vertex_of_fan = np.empty(tri.vertex_count, np.int32)
-    vertex_of_fan[tri._gathered_vertices[0]] = tri.faces[tri._gathered[1]].reshape(-1)
-    vertices = vertex_of_fan[walk.vertices]
+    half_edges, vertices = walk.half_edges(), tri._vertex_of_fan()[walk.vertices]
     return encode_walk(walk, method), Correspondence(vertices, half_edges[::3] // 3, half_edges)
 
 
@@ -67,7 +60,7 @@ def encode_walk(walk: Walk, method: str) -> bytes:
     def attempt(adaptive: bool) -> bytes:
         stream = Stream()
         stream.raw(1, adaptive)
-        write_word(stream, walk, new_predictor() if adaptive else None)
+        write_word(stream, walk, new_word_model() if adaptive else None)
         return stream.finish() or b"\0"
 
     return walk.shortest(attempt, len) if method == "auto" else attempt(method == "adaptive")
@@ -81,5 +74,4 @@ def _walk(tri: Triangulation, method: str) -> Walk:
         )
     if method not in METHODS:
         raise MeshwoodError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
-    (twin, _, starts), (origin, _) = tri._gathered, tri._gathered_vertices
-    return walk_surfaces(origin, twin, starts, orient(origin, twin, starts))
+    return walk_pieces(tri._pieces)

@@ -6,9 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from meshwood.arrays import Indices, inverse
-from meshwood.codec._closing import source_edges
-from meshwood.codec._stream import Stream
-from meshwood.codec.container import (
+from meshwood.codec.connectivity.walk import walk_pieces
+from meshwood.codec.connectivity.word import WHAT, new_word_model, read_word, write_word
+from meshwood.codec.container.fields import Places
+from meshwood.codec.container.metadata import decode_metadata, encode_metadata
+from meshwood.codec.container.sections import (
     Container,
     Data,
     Kind,
@@ -19,17 +21,13 @@ from meshwood.codec.container import (
     within_memory,
 )
 from meshwood.codec.decompression import decode_mesh
-from meshwood.codec.entries import are_names, has_entries, split_entries
-from meshwood.codec.fields import Places
-from meshwood.codec.metadata import decode_metadata, encode_metadata
-from meshwood.codec.order import decode_order, encode_order
-from meshwood.codec.walk import walk_surfaces
-from meshwood.codec.word import WHAT, new_predictor, read_word, write_word
+from meshwood.codec.entropy._stream import Stream
+from meshwood.codec.lex_entries import are_names, has_entries, split_entries
+from meshwood.codec.order.section import decode_order, encode_order
 from meshwood.errors import MeshwoodError
 from meshwood.limits import DEFAULT_LIMITS, Limits
-from meshwood.maps._halfedges import gather_pieces, label_vertices
+from meshwood.maps.pieces import Pieces
 from meshwood.maps.triangulation import Triangulation
-from meshwood.woods.construction import orient
 
 # A batch ends once it has this many faces, so that memory does not grow with the collection.
 BATCH = 1 << 18
@@ -93,20 +91,18 @@ def _encode_batch(maps: list[Triangulation], keep_order: bool) -> list[Section]:
         return np.concatenate(arrays) + np.repeat(starts, [len(array) for array in arrays])
 
     twins = [tri.twin for tri in maps]
-    twin, old_face, starts = gather_pieces(joined(twins, [len(twin) for twin in twins]))
-    origin, _ = label_vertices(twin)
-    walk = walk_surfaces(origin, twin, starts, orient(origin, twin, starts))
+    walk = walk_pieces(Pieces(joined(twins, [len(twin) for twin in twins])))
 
     def attempt(adaptive: bool) -> tuple[Section, Indices]:
         stream = Stream()
         stream.count(len(maps))
-        surfaces = write_word(stream, walk, new_predictor() if adaptive else None)
+        surfaces = write_word(stream, walk, new_word_model() if adaptive else None)
         return Section(Kind.MAPS, adaptive, stream.finish()), surfaces.origin
 
     section, decoded = walk.shortest(attempt, lambda code: len(code[0].data))
     sections = [section]
     if keep_order:
-        half_edges = source_edges(walk.closing, old_face)
+        half_edges = walk.half_edges()
         labels = joined([tri.origin for tri in maps], [tri.vertex_count for tri in maps])
         vertices = np.empty(len(walk.vertices), np.int32)
         vertices[decoded] = labels[half_edges]
@@ -129,7 +125,7 @@ def _decode_batch(batch: dict[Kind, Section], limits: Limits) -> Iterator[Triang
         surfaces = read_word(stream, stream.count(), is_adaptive(batch[Kind.MAPS]), limits)
         stream.check_end(WHAT)
         origin, twin, count = surfaces.origin, surfaces.twin, len(surfaces.kinds)
-        edge_starts = 3 * gather_pieces(twin)[2]
+        edge_starts = 3 * Pieces(twin).starts
         vertex_starts = np.append(np.minimum.reduceat(origin, edge_starts[:-1]), count)
         if section := batch.get(Kind.ORDER):
             order = decode_order(section.method, section.data, origin, _offsets(origin), count)

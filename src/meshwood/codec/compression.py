@@ -3,21 +3,23 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from meshwood.arrays import Array, Indices
-from meshwood.codec._floats import DefaultFloats
-from meshwood.codec.comparison import compare
-from meshwood.codec.container import Container, Kind, Section, pack, unpack
+from meshwood.arrays import Indices
+from meshwood.codec.connectivity.section import encode_faces
+from meshwood.codec.container.fields import POSITIONS, Field, Places, array_section, arrays_of
+from meshwood.codec.container.metadata import encode_metadata
+from meshwood.codec.container.precision import EXACT, Precision, largest_error
+from meshwood.codec.container.sections import Container, Kind, Section, pack, unpack
 from meshwood.codec.decompression import decode_mesh
-from meshwood.codec.faces import encode_faces
-from meshwood.codec.fields import POSITIONS, Field, Places, array_section, arrays_of
-from meshwood.codec.metadata import encode_metadata
-from meshwood.codec.order import encode_order
-from meshwood.codec.precision import EXACT, Precision, largest_error
-from meshwood.codec.reordering import new_order
-from meshwood.codec.values import encode_values
+from meshwood.codec.order.section import encode_order
+from meshwood.codec.reordering import with_loose_sorted
+from meshwood.codec.values._float_mode import DefaultFloats
+from meshwood.codec.values.domains import Domains
+from meshwood.codec.values.section import encode_values
+from meshwood.codec.verification import compare
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.limits import NO_LIMITS
 from meshwood.mesh import Mesh
@@ -35,6 +37,12 @@ class Compressed:
     vertex_order: Indices
     face_order: Indices
     corner_order: Indices
+    max_error: float
+
+
+class EncodedMesh(NamedTuple):
+    data: bytes
+    places: Places | None  # of the decoded items in the given mesh, if they have moved
     max_error: float
 
 
@@ -57,9 +65,8 @@ def compress(
     attribute_bits, attribute_tolerance: the same rounding for attributes, by name.
     check: decompress the result and compare it with `mesh` before returning it.
     """
-    precisions = _precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
-    with DefaultFloats():
-        return _compress(mesh, precisions, keep_order, check, measure=False).data
+    precisions = precisions_of(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    return encode_mesh(mesh, precisions, keep_order, check).data
 
 
 def compress_with_details(
@@ -73,12 +80,13 @@ def compress_with_details(
     check: bool = False,
 ) -> Compressed:
     """`compress`, with the permutations and the real error."""
-    precisions = _precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
-    with DefaultFloats():
-        return _compress(mesh, precisions, keep_order, check, measure=True)
+    precisions = precisions_of(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    data, places, max_error = encode_mesh(mesh, precisions, keep_order, check, measure=True)
+    places = places or Places.unmoved(mesh)
+    return Compressed(data, places.vertices, places.faces, places.corners, max_error)
 
 
-def _precisions(
+def precisions_of(
     mesh: Mesh,
     bits: int | None,
     tolerance: float | None,
@@ -117,6 +125,7 @@ def _precisions(
 
 def _restates_stl(mesh: Mesh) -> bool:
     """Whether an STL mesh's facet normals all point the way that its windings say."""
+    mesh = mesh.replace()  # its indices may have been changed since they were checked
     normals = mesh.face_attributes["normal"]
     if mesh.format not in ("stl", "stl-ascii") or mesh.vertices is None:
         return False
@@ -126,56 +135,57 @@ def _restates_stl(mesh: Mesh) -> bool:
     with np.errstate(all="ignore"):
         computed = np.cross(b - a, c - a)
         area, length = np.linalg.norm(computed, axis=1), np.linalg.norm(normals, axis=1)
-        # Slivers have no normal to speak of, so faces count by their area.
+        # Exporters differ by some degrees, and 0.99 allows eight. Slivers have no normal to speak
+        # of, so faces count by their area.
         astray = (computed * normals).sum(axis=1) < 0.99 * area * length
         return bool(area[astray].sum() <= 1e-4 * area.sum())
 
 
-def _compress(
-    mesh: Mesh, precisions: dict[Field, Precision], keep_order: bool, check: bool, measure: bool
-) -> Compressed:
+def encode_mesh(
+    mesh: Mesh,
+    precisions: dict[Field, Precision],
+    keep_order: bool,
+    check: bool,
+    measure: bool = False,
+) -> EncodedMesh:
+    """Store the arrays that have a precision. The error is 0 unless it is asked to `measure`."""
     # Its arrays may have been replaced since it was checked, and kernels trust them.
     mesh = mesh.replace()
-    faces = encode_faces(mesh)
-    connectivity = faces.connectivity
-    sections = [Section(Kind.CONNECTIVITY, faces.adaptive, faces.data)]
+    with DefaultFloats():
+        encoded = _encode(mesh, precisions, keep_order, measure)
+        if check:
+            try:
+                decoded = decode_mesh(unpack(encoded.data), NO_LIMITS)
+                compare(decoded, mesh, encoded.places, precisions)
+            except MeshwoodError as error:
+                cause = f"the output failed its check, which is a bug: {error}"
+                raise MeshwoodError(cause) from error
+    return encoded
+
+
+def _encode(
+    mesh: Mesh, precisions: dict[Field, Precision], keep_order: bool, measure: bool
+) -> EncodedMesh:
+    adaptive, data, connectivity, places = encode_faces(mesh)
+    sections = [Section(Kind.CONNECTIVITY, adaptive, data)]
     if keep_order:
-        places = faces.places
         code = encode_order(connectivity.corners, connectivity.offsets, places)
         sections.append(Section(Kind.ORDER, *code))
     else:
-        places = new_order(mesh, faces)
+        places = with_loose_sorted(mesh, connectivity, places)
 
-    positions: Array | None = None
-    max_error = 0.0
+    domains, max_error = Domains(connectivity), 0.0
     for field, values in arrays_of(mesh):
         if (precision := precisions.get(field)) is None:
             continue
-        values = places.pick(field, values)
-        encoded = encode_values(
-            connectivity,
-            field.domain,
-            values,
-            bits=precision.bits,
-            tolerance=precision.tolerance,
-            positions=positions,
-            name=str(field),
+        array = encode_values(
+            domains, field.domain, values, places.of(field), precision, str(field)
         )
-        sections.append(array_section(field, precision, encoded.method, encoded.data))
-        if field == POSITIONS:
-            positions = encoded.restored
-            if measure and precision != EXACT:
-                max_error = largest_error(values, positions)
+        sections.append(array_section(field, precision, array.method, array.data))
+        if measure and field == POSITIONS and precision != EXACT:
+            max_error = largest_error(array.given, array.restored.table)
+        del array
     if mesh.metadata:
         sections.append(encode_metadata(mesh.metadata))
     data = pack(Container(mesh.format, sections))
-
-    del faces, connectivity, positions, sections
-    if keep_order:
-        places = Places.unmoved(mesh)
-    if check:
-        try:
-            compare(decode_mesh(unpack(data), NO_LIMITS), mesh, places, precisions)
-        except MeshwoodError as error:
-            raise MeshwoodError(f"the output failed its check, which is a bug: {error}") from error
-    return Compressed(data, places.vertices, places.faces, places.corners, max_error)
+    return EncodedMesh(data, None if keep_order else places, max_error)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from meshwood.arrays import Array, Indices, inverse
-from meshwood.codec._floats import DefaultFloats
-from meshwood.codec.container import (
+from meshwood.codec.connectivity.section import decode_faces
+from meshwood.codec.container.fields import ARRAY_KINDS, POSITIONS, Field, open_array_section
+from meshwood.codec.container.metadata import decode_metadata
+from meshwood.codec.container.sections import (
     Container,
     Data,
     Kind,
@@ -13,11 +15,10 @@ from meshwood.codec.container import (
     unpack,
     within_memory,
 )
-from meshwood.codec.faces import decode_faces
-from meshwood.codec.fields import ARRAY_KINDS, POSITIONS, Field, open_array_section
-from meshwood.codec.metadata import decode_metadata
-from meshwood.codec.order import decode_order
-from meshwood.codec.values import METHOD_NAMES, decode_values
+from meshwood.codec.order.section import decode_order
+from meshwood.codec.values._float_mode import DefaultFloats
+from meshwood.codec.values.domains import Domains
+from meshwood.codec.values.section import METHOD_NAMES, decode_values
 from meshwood.errors import MeshwoodError
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.mesh import Mesh, Polygons
@@ -37,7 +38,7 @@ def decode_mesh(container: Container, limits: Limits) -> Mesh:
     _check_layout([section.kind for section in container.sections])
     connectivity = decode_faces(first.data, is_adaptive(first), limits)
     corners, offsets, count = connectivity.corners, connectivity.offsets, connectivity.vertex_count
-    order = None
+    domains, order = Domains(connectivity), None
     arrays: dict[Field, Array] = {}
     metadata = {}
     spent = 0
@@ -52,23 +53,17 @@ def decode_mesh(container: Container, limits: Limits) -> Mesh:
                 raise unknown_method(section)
             if field in arrays:
                 raise MeshwoodError(f"the file is corrupt: it holds {field} twice")
-            positions, budget = arrays.get(POSITIONS), limits.bytes - spent
             with DefaultFloats():
-                arrays[field] = decode_values(
-                    connectivity,
-                    field.domain,
-                    section.method,
-                    code,
-                    positions=positions,
-                    budget=budget,
-                )
+                budget = limits.bytes - spent
+                rows = decode_values(domains, field.domain, section.method, code, budget)
+            arrays[field] = rows.array(order.of(field) if order else None)
+            del rows
             spent += arrays[field].nbytes
-    del connectivity
+    del connectivity, domains
 
     if order is not None:
         corners = inverse(order.vertices).take(corners.take(order.corners))
         offsets = np.cumsum(np.append(0, np.diff(offsets)[order.faces]), dtype=np.int32)
-        arrays = {field: order.pick(field, values) for field, values in arrays.items()}
     vertex, face, corner = (
         {field.name: values for field, values in arrays.items() if field.kind == kind}
         for kind in ARRAY_KINDS[1:]

@@ -1,4 +1,12 @@
-"""Pictures of triangulations, woods, tours and lattices. They need the `draw` extra."""
+"""Pictures of triangulations, woods, tours and lattices. They need the `draw` extra.
+
+layout     where the vertices go
+canvas     strokes, which wrap round the torus
+layers     edges, woods, the root and the tour
+hasse      the diagram of a lattice
+pictures   `draw`
+notebook   the picture that a notebook shows
+"""
 
 from typing import TYPE_CHECKING
 

@@ -131,7 +131,7 @@ def tour(canvas: Canvas, run: Execution) -> None:
     angle = canvas.tail[h] + inset
     follows = np.isin(run.cases, (1, 4))[:, None]
     onward = follows * vector[h] + np.roll(inset, -1, axis=0) - inset
-    # Each angle gets a rounded piece that stays in its face: it ends beside the middle of an edge
+    # Each angle gets a rounded arc that stays in its face: it ends beside the middle of an edge
     # that is followed, or on an edge that is crossed.
     normal = onward[:, ::-1] * [1, -1]
     across = (vector[h] * normal).sum(axis=1, keepdims=True)

@@ -8,8 +8,8 @@ from meshwood.bijection.opening import Execution, algorithm_ps
 from meshwood.draw.layout import layout
 from meshwood.errors import MeshwoodError
 from meshwood.extras import require
-from meshwood.formats.atomic import atomic_write
-from meshwood.formats.source import name_of
+from meshwood.formats.common.atomic import atomic_write
+from meshwood.formats.common.source import name_of
 from meshwood.maps.homology import require_essentially_simple
 from meshwood.maps.triangulation import Triangulation
 from meshwood.woods.htc import minimal_wood

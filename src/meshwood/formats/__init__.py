@@ -1,4 +1,16 @@
-"""Mesh files, one format a module, behind `read` and `write`; and other libraries' meshes."""
+"""Mesh files behind `read` and `write`, and other libraries' meshes.
+
+A reader turns a `Source` into a `Mesh`. A writer takes what it can carry from an `Export`, and
+the rest is named in a warning.
+
+names         the formats, their endings, and which are text
+sniff         telling a format from a file's first bytes
+files         `read` and `write`, and the table of readers and writers
+obj/ off/ ply/ stl/ scenes/ lex     one format each
+interop       meshes of trimesh and meshio
+maps/         files of many triangulations
+common/ text/ what the readers and writers share
+"""
 
 from typing import TYPE_CHECKING
 
@@ -6,7 +18,7 @@ from meshwood._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from meshwood.formats.files import read, write
-    from meshwood.formats.neighbours import from_meshio, from_trimesh, to_meshio, to_trimesh
+    from meshwood.formats.interop import from_meshio, from_trimesh, to_meshio, to_trimesh
 
 __all__ = [
     "from_meshio",
@@ -20,5 +32,5 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     dict.fromkeys(["read", "write"], ".files")
-    | dict.fromkeys(["from_meshio", "from_trimesh", "to_meshio", "to_trimesh"], ".neighbours"),
+    | dict.fromkeys(["from_meshio", "from_trimesh", "to_meshio", "to_trimesh"], ".interop"),
 )

@@ -1,23 +1,38 @@
 """`read` and `write`: choosing the format, and opening the file."""
 
 import os
-from importlib import import_module
 from pathlib import PurePath
-from types import ModuleType
 
-from meshwood.codec.container import ENDING, MAGIC
+from meshwood.codec.container.sections import ENDING, MAGIC
 from meshwood.errors import MeshwoodError
-from meshwood.formats.atomic import atomic_write
-from meshwood.formats.cargo import Cargo
-from meshwood.formats.file_objects import File, bytes_side, write_blocks
+from meshwood.formats import lex
+from meshwood.formats.common.atomic import atomic_write
+from meshwood.formats.common.export import Export
+from meshwood.formats.common.file_objects import File, bytes_side, write_blocks
+from meshwood.formats.common.source import Source, name_of
 from meshwood.formats.names import FORMATS, family_by_ending, family_of
+from meshwood.formats.obj import reader as obj_reader
+from meshwood.formats.obj import writer as obj_writer
+from meshwood.formats.off import reader as off_reader
+from meshwood.formats.off import writer as off_writer
+from meshwood.formats.ply import reader as ply_reader
+from meshwood.formats.ply import writer as ply_writer
+from meshwood.formats.scenes import through_trimesh
 from meshwood.formats.sniff import choose_family
-from meshwood.formats.source import Source, name_of
+from meshwood.formats.stl import reader as stl_reader
+from meshwood.formats.stl import writer as stl_writer
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.mesh import Mesh, Polygons
 
-_READERS = {"glb": "scenes", "gltf": "scenes", "3mf": "scenes"}
-_WRITERS = _READERS | {family: f"{family}_writer" for family in ("obj", "off", "ply", "stl")}
+# The reader and the writer of each family.
+FAMILIES = {
+    "obj": (obj_reader.read, obj_writer.encode),
+    "off": (off_reader.read, off_writer.encode),
+    "ply": (ply_reader.read, ply_writer.encode),
+    "stl": (stl_reader.read, stl_writer.encode),
+    "lex": (lex.read, lex.encode),
+    **dict.fromkeys(["glb", "gltf", "3mf"], (through_trimesh.read, through_trimesh.encode)),
+}
 
 
 def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LIMITS) -> Mesh:
@@ -45,7 +60,8 @@ def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LI
         except MeshwoodError as error:
             raise type(error)(f"{opened.name}: {error}") from None
     opened.family = family or choose_family(opened)
-    mesh = _module(_READERS, opened.family).read(opened)
+    reader, _ = FAMILIES[opened.family]
+    mesh = reader(opened)
     opened.check_size(mesh)
     opened.losses.announce(opened.name)
     return mesh
@@ -68,23 +84,20 @@ def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
         with atomic_write(target) as file:
             file.write(compress(mesh))
         return
-    cargo = Cargo(mesh, format or _format_for(mesh, name, is_path), name)
-    blocks = _module(_WRITERS, family_of(cargo.format)).encode(cargo)
+    export = Export(mesh, format or _format_for(mesh, name, is_path), name)
+    _, writer = FAMILIES[family_of(export.format)]
+    blocks = writer(export)
     if isinstance(target, str | os.PathLike):
         with atomic_write(target) as file:
             file.writelines(blocks)
-            cargo.close().announce(name)  # a warning that is raised leaves no file
+            export.close().announce(name)  # a warning that is raised leaves no file
         return
     write_blocks(target, name, blocks)
-    cargo.close().announce(name)
+    export.close().announce(name)
 
 
 def _names_mwd(name: str) -> bool:
     return name.lower().endswith(ENDING)
-
-
-def _module(homes: dict[str, str], family: str) -> ModuleType:
-    return import_module(f"meshwood.formats.{homes.get(family, family)}")
 
 
 def _format_for(mesh: Mesh, name: str, is_path: bool) -> str:

@@ -9,14 +9,14 @@ from typing import BinaryIO
 import numpy as np
 
 from meshwood.arrays import Indices
-from meshwood.formats._parse import Parser
-from meshwood.formats.cargo import Cargo
-from meshwood.formats.faces import faces_of
-from meshwood.formats.labels import UNNAMED
-from meshwood.formats.losses import counted
-from meshwood.formats.pieces import Blocks, face_blocks, join, numbers
-from meshwood.formats.source import Source, name_of
-from meshwood.formats.text import encoding_of, wide_encoding
+from meshwood.formats.common.export import Export
+from meshwood.formats.common.faces import faces_of
+from meshwood.formats.common.labels import UNNAMED
+from meshwood.formats.common.losses import counted
+from meshwood.formats.common.row_builder import Blocks, face_blocks, join, numbers
+from meshwood.formats.common.source import Source, name_of
+from meshwood.formats.text._parse import Parser
+from meshwood.formats.text.encodings import encoding_of, wide_encoding
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.mesh import Mesh, Polygons
 
@@ -36,9 +36,9 @@ def iter_lex(
 
 def write_lex(file: BinaryIO, name: str, faces: Indices | Polygons) -> None:
     """Append one entry, with the order and the winding of its faces. Indices start at 0."""
-    cargo = Cargo(Mesh(None, faces, metadata={"objects": [name]}), "lex", name_of(file, "lex"))
-    file.write(b"".join(encode(cargo)))
-    cargo.close().announce(cargo.name)
+    export = Export(Mesh(None, faces, metadata={"objects": [name]}), "lex", name_of(file, "lex"))
+    file.write(b"".join(encode(export)))
+    export.close().announce(export.name)
 
 
 def read(source: Source) -> Mesh:
@@ -57,23 +57,23 @@ def entry_mesh(name: str, faces: Indices | Polygons) -> Mesh:
     return Mesh(None, faces, metadata=metadata, format="lex")
 
 
-def encode(cargo: Cargo) -> Blocks:
-    mesh = cargo.mesh
+def encode(export: Export) -> Blocks:
+    mesh = export.mesh
     if mesh.vertices is not None and mesh.vertex_count:
-        cargo.warn("not carried: the positions")
+        export.warn("not carried: the positions")
     if unused := mesh.vertex_count - 1 - int(mesh.corners.max(initial=-1)):
-        cargo.warn(f"not carried: the last {counted(unused, 'vertex', 'vertices')}, in no face")
-    names = cargo.lines("objects")
+        export.warn(f"not carried: the last {counted(unused, 'vertex', 'vertices')}, in no face")
+    names = export.lines("objects")
     if len(names) > 1:
-        cargo.metadata["objects"], names = names, []
-    yield cargo.encoded(names[0] if names else UNNAMED, _UNSAFE) + b"=["
+        export.metadata["objects"], names = names, []
+    yield export.encoded(names[0] if names else UNNAMED, _UNSAFE) + b"=["
     for faces, corners, offsets in face_blocks(mesh):
         text = numbers(mesh.corners[corners] + 1, b",").merged(offsets).without_gap()
         yield join(b",[", text, b"]").data[int(faces.start == 0) :].data
     yield b"]\n\n"
 
 
-class _Stream:
+class _Window:
     """Keeps the unread text of a file in `source.data`."""
 
     def __init__(self, file: BinaryIO, source: Source) -> None:
@@ -103,8 +103,8 @@ class _Stream:
 
 
 def _entries(file: BinaryIO, source: Source) -> Iterator[tuple[str, Indices | Polygons]]:
-    stream, at = _Stream(file, source), 0
-    stream.refill(0)
+    window, at = _Window(file, source), 0
+    window.refill(0)
     while True:
         data = source.data
         between = _BETWEEN.match(data, at)
@@ -115,8 +115,8 @@ def _entries(file: BinaryIO, source: Source) -> Iterator[tuple[str, Indices | Po
         if name is None or parser.fault():
             # Trouble on the last line so far may only mean that more must be read.
             fault = parser.fault() if name else (start, "")
-            if not stream.ended and fault and _near_end(data, fault[0]):
-                stream.refill(at)
+            if not window.ended and fault and _near_end(data, fault[0]):
+                window.refill(at)
                 at = 0
                 continue
             if start == len(data):

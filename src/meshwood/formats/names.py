@@ -18,6 +18,8 @@ FORMATS = (
     "gltf",
     "3mf",
 )
+# Of meshes and of maps: those that a terminal can show.
+TEXT_FORMATS = "obj", "off", "ply-ascii", "stl-ascii", "lex", "gltf", "ascii", "twins"
 
 
 def family_of(format: str) -> str:

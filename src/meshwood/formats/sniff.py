@@ -2,9 +2,9 @@
 
 import re
 
+from meshwood.formats.common.source import Source
 from meshwood.formats.names import FORMATS, family_by_ending
-from meshwood.formats.source import Source
-from meshwood.formats.text import without_mark
+from meshwood.formats.text.encodings import without_mark
 
 _HEAD = 1 << 16
 _COMMENTS = rb"(?>(?:\s|#[^\r\n]*+)*)"

@@ -1,4 +1,13 @@
-"""Triangulations and other maps on half-edges; their homology and isomorphisms."""
+"""Triangulations and other maps on half-edges; their homology and isomorphisms.
+
+_steps, _halfedges   half-edges, and building their arrays
+pieces, _components  connected components
+rotations            lists of what lies round each vertex
+triangulation, map   the two types
+topology             what kind of surface a list of faces is
+_orbits, flows, homology   cycles, and how they go round the handles
+_canonical, canonical      codes that are equal for isomorphic maps
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,22 +1,22 @@
 """Closed, connected, oriented triangulations, on half-edges."""
 
 from functools import cached_property
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from meshwood._notebook import notebook_picture
 from meshwood.arrays import MAX_INDEX, Array, Indices, as_integers, first_outside
 from meshwood.errors import MeshwoodError
 from meshwood.extras import require
 from meshwood.maps._halfedges import (
     all_opposed,
-    gather_pieces,
     label_vertices,
     link_sides,
     wind_faces,
 )
+from meshwood.maps.pieces import Pieces
 
 if TYPE_CHECKING:
     from meshwood.maps.rotations import Rings, Rotations
@@ -193,16 +193,19 @@ class Triangulation:
         return notebook_picture(self)
 
     @cached_property
-    def _gathered(self) -> tuple[Indices, Indices, Indices]:
-        """The copy in breadth-first order that the checks make and the encoder works on."""
-        return gather_pieces(self.twin)
+    def _pieces(self) -> Pieces:
+        """The copy that the checks make and the encoder works on."""
+        return Pieces(self.twin)
 
-    @cached_property
-    def _gathered_vertices(self) -> tuple[Indices, int]:
-        return label_vertices(self._gathered[0])
+    def _vertex_of_fan(self) -> Indices:
+        """The vertex that each vertex of `_pieces` stands for."""
+        pieces = self._pieces
+        vertex = np.empty(pieces.vertex_count, np.int32)
+        vertex[pieces.origin] = self.faces[pieces.old_face].reshape(-1)
+        return vertex
 
     def _check_connected(self) -> None:
-        _, old_face, starts = self._gathered
+        old_face, starts = self._pieces.old_face, self._pieces.starts
         if len(starts) > 2:
             f = old_face[starts[1]]
             raise MeshwoodError(
@@ -217,11 +220,8 @@ class Triangulation:
             raise MeshwoodError(
                 f"the surface is disconnected: vertex {used.argmin()} is in no face"
             )
-        fan, fan_count = self._gathered_vertices
-        if fan_count != self.vertex_count:
-            vertex_of_fan = np.empty(fan_count, np.int32)
-            vertex_of_fan[fan] = self.faces[self._gathered[1]].reshape(-1)
-            fans = np.bincount(vertex_of_fan)
+        if self._pieces.vertex_count != self.vertex_count:
+            fans = np.bincount(self._vertex_of_fan())
             raise MeshwoodError(
                 f"the surface is non-manifold: {fans.max()} fans of faces meet "
                 f"at vertex {fans.argmax()}"
@@ -235,11 +235,6 @@ def require_triangulation(given: object) -> Triangulation:
             "Triangulation.from_faces builds one"
         )
     return given
-
-
-def notebook_picture(subject: object) -> str | None:
-    # A notebook calls up to the pictures; nothing else in the lower layers needs them.
-    return import_module("meshwood.draw.notebook").svg(subject)
 
 
 def _heads(origin: Indices) -> Indices:

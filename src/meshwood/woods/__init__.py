@@ -1,4 +1,16 @@
-"""Orientations: Schnyder woods and their lattice."""
+"""Orientations: Schnyder woods and their lattice.
+
+A wood is built by contracting to a small core, orienting that, and decontracting.
+
+_contraction, _core, _balance, _settle   those steps
+construction          the steps together, for every genus
+_minimise             the minimal orientation
+orientation, schnyder, _spread   the types, colours and checks
+htc, crossing         γ, HTC woods and crossing woods
+triangles, dual       separating triangles, and directed cycles of the dual
+lattice               all homologous orientations
+conjecture            the paper's question for higher genus
+"""
 
 from typing import TYPE_CHECKING
 

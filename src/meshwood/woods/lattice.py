@@ -7,11 +7,12 @@ from typing import Generic, NamedTuple, TypeVar, cast, overload
 
 import numpy as np
 
+from meshwood._notebook import notebook_picture
 from meshwood.arrays import Array, Flags, Indices
 from meshwood.errors import MeshwoodError
 from meshwood.maps.map import as_map
 from meshwood.maps.rotations import split
-from meshwood.maps.triangulation import Triangulation, notebook_picture
+from meshwood.maps.triangulation import Triangulation
 from meshwood.woods._minimise import minimise
 from meshwood.woods._spread import face_heights
 from meshwood.woods.dual import strong_components

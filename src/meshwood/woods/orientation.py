@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from meshwood._notebook import notebook_picture
 from meshwood.arrays import Array, Flags, Indices, as_integers
 from meshwood.errors import MeshwoodError
 from meshwood.maps.flows import are_homologous
 from meshwood.maps.map import Map, as_half_edges, as_map, half_edges_between
-from meshwood.maps.triangulation import Triangulation, notebook_picture
+from meshwood.maps.triangulation import Triangulation
 
 _ARCS_SHOWN = 24
 

@@ -6,8 +6,12 @@ import numpy as np
 from value_cases import CASES
 from value_trips import round_trip, sections
 
-from meshwood.codec.faces import encode_faces
-from meshwood.codec.values import METHOD_NAMES, guides, integers, rows, spatial_order, tables
+from meshwood.codec.connectivity.section import encode_faces
+from meshwood.codec.values import tables
+from meshwood.codec.values.attributes.predicted_normals import PredictedNormals
+from meshwood.codec.values.prediction import integers, rows
+from meshwood.codec.values.section import METHOD_NAMES
+from meshwood.codec.values.traversal.spatial import spatial_order
 from meshwood.formats import read
 
 
@@ -26,12 +30,12 @@ def test_the_cases_reach_every_method_and_option(monkeypatch):
         monkeypatch.setattr(owner, name, watched)
 
     def of_rows(arguments, _):
-        planar, snap, equals, leans, _, motions = arguments[6:12]
-        yield from (("planar", planar, len(leans) == 0), ("snap", snap), ("equals", equals))
+        (*_, unfoldings, _, motions), (planar, snap, equals) = arguments[2:]
+        yield from (("planar", planar, len(unfoldings) == 0), ("snap", snap), ("equals", equals))
         yield from (("motion", mirrors, exact) for *_, mirrors, exact in motions[1:].tolist())
 
     watch(rows, "code_rows", of_rows)
-    watch(tables, "_code_holders", lambda given, _: [("repeats", given[2])])
+    watch(tables, "_code_originals", lambda given, _: [("repeats", given[2])])
     watch(tables, "code_patches", lambda *_: ["patches"])
     watch(
         tables,
@@ -39,10 +43,12 @@ def test_the_cases_reach_every_method_and_option(monkeypatch):
         lambda _, found: [found and ("printing", found.shortest, not found.digits)],
     )
     watch(tables, "code_grid", lambda _, grid: [("span", grid.span is None)])
-    watch(integers, "code_levels", lambda _, levels: [("levels", len(levels) > 0)])
+    watch(integers, "code_lattice", lambda _, levels: [("levels", len(levels) > 0)])
     watch(integers, "_code_rest", lambda *_: ["rest"])
-    smoothed = guides.Guides._smoothed
-    monkeypatch.setattr(guides.Guides, "_smoothed", lambda *a: seen.add("smooth") or smoothed(*a))
+    smoothed = PredictedNormals._smoothed
+    monkeypatch.setattr(
+        PredictedNormals, "_smoothed", lambda *a: seen.add("smooth") or smoothed(*a)
+    )
     for case in CASES.values():
         seen.update(("method", code.method) for _, _, code in sections(*case()))
 
@@ -64,7 +70,7 @@ def test_real_meshes_are_smaller_than_with_draco(shared):
         if entry["nontri"] == "0" and 1000 <= int(entry["vertices"]) < 40_000:
             mesh = read(shared / "meshes" / entry["file"])
             faces = encode_faces(mesh)
-            points = mesh.vertices[faces.vertex_order]
+            points = mesh.vertices[faces.places.vertices]
             loose = points[faces.connectivity.corners.max() + 1 :]
             loose[:] = loose[spatial_order(loose)]
             for bits in 11, 14:

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from value_cases import CASES
-from value_trips import connect, sections
+from value_trips import connect, decode_values, encode_values, sections
 
-from meshwood.codec.values import METHOD_NAMES, decode_values, encode_values
+from meshwood.codec.values.section import METHOD_NAMES
 from meshwood.errors import LimitError, MeshwoodError
 
 BUDGET = 1 << 20

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from value_cases import hill, noise, quads, triangles
-from value_trips import assert_same_bits, connect, round_trip
+from value_trips import assert_same_bits, connect, encode_values, round_trip
 
-from meshwood.codec.values import encode_values, spatial_order
+from meshwood.codec.values.traversal.spatial import spatial_order
 from meshwood.errors import MeshwoodError
 
 DTYPES = ["?", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8", "c8", "c16"]

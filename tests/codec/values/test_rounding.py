@@ -3,9 +3,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from value_cases import hill
-from value_trips import assert_same_bits, connect, round_trip
+from value_trips import assert_same_bits, connect, encode_values, round_trip
 
-from meshwood.codec.values import encode_values
 from meshwood.errors import MeshwoodError
 
 POINTS, FACES = hill(7)
@@ -118,14 +117,17 @@ def test_values_that_are_not_finite_are_kept(precision):
 @pytest.mark.parametrize(
     ("precision", "message"),
     [
-        ({"bits": 10, "tolerance": 1}, "bits or tolerance, not both"),
-        *(({"bits": bad}, "bits must be a whole number") for bad in (0, 33, 2.5, True, "9")),
+        ({"bits": 10, "tolerance": 1}, "bits or a tolerance for colour, not both"),
         *(
-            ({"tolerance": bad}, "tolerance must be a finite number above 0")
+            ({"bits": bad}, "bits for colour must be a whole number")
+            for bad in (0, 33, 2.5, True, "9")
+        ),
+        *(
+            ({"tolerance": bad}, "tolerance for colour must be a finite number above 0")
             for bad in (0, -1, np.nan, np.inf, "1", 1j)
         ),
     ],
 )
 def test_a_bad_precision_is_refused_by_name(precision, message):
-    with pytest.raises(MeshwoodError, match=f"^colour: .*{message}"):
+    with pytest.raises(MeshwoodError, match=message):
         encode_values(CONN, "vertex", POINTS, name="colour", **precision)

@@ -1,91 +1,172 @@
-"""From the rows of an array to the items that are coded: vertices, faces or wedges."""
+"""From the items of an array (vertices, faces or corners) to the rows that are coded, and back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from meshwood.arrays import Array, Indices, inverse
-from meshwood.codec._stream import Stream
-from meshwood.codec.connectivity import Connectivity
-from meshwood.codec.values._geometry import find_leans
-from meshwood.codec.values.copies import NO_LINKS
-from meshwood.codec.values.guides import Guides
-from meshwood.codec.values.plan import (
+from meshwood._cached import cached
+from meshwood.arrays import Array, Indices
+from meshwood.codec.connectivity.decoded import Connectivity
+from meshwood.codec.entropy._stream import Stream
+from meshwood.codec.values.attributes._geometry import find_unfoldings
+from meshwood.codec.values.attributes.predicted_normals import PredictedNormals
+from meshwood.codec.values.dtypes import Layout
+from meshwood.codec.values.header import WHAT
+from meshwood.codec.values.prediction.rows import NO_UNFOLDINGS, PLAIN_UNFOLDINGS, Setting
+from meshwood.codec.values.traversal.plan import (
+    Plan,
+    Surface,
+    cut_at_seams,
     face_of_corners,
     plan_faces,
     plan_vertices,
     plan_wedges,
     surface_of,
 )
-from meshwood.codec.values.rows import NO_LEANS, PLAIN_LEANS, Setting
-from meshwood.codec.values.scalars import WHAT
 
-DOMAINS = ("positions", "vertex", "face", "corner")
+
+@dataclass(frozen=True)
+class Rows:
+    """An array as it is coded: the decoder's item `i` is row `row_of[i]` of `table`, or row `i`."""
+
+    layout: Layout
+    table: Array
+    row_of: Indices | None = None
+
+    def gathered(self, items: Array | None = None) -> Array:
+        """The table of these items, or of all in the decoder's order."""
+        rows = self.row_of
+        if items is not None:
+            rows = items if rows is None else rows.take(items)
+        return self.table if rows is None else self.table.take(rows, axis=0)
+
+    def array(self, items: Array | None = None) -> Array:
+        return self.layout.array(self.gathered(items))
 
 
 @dataclass(frozen=True)
 class Items:
-    """The rows of the code. Row r is row `taken[r]` of the array."""
+    """How one array is laid over the mesh. Row `r` is item `taken[r]`; item `i` is `row_of[i]`."""
 
     setting: Setting
     taken: Indices
-    row_of: Indices | None  # each row of the array, unless `taken` names them all
-    guides: Guides | None
-
-    def spread(self, rows: Array) -> Array:
-        """The array that has these rows."""
-        return rows.take(inverse(self.taken) if self.row_of is None else self.row_of, axis=0)
+    row_of: Indices
+    normals: PredictedNormals | None = None
 
 
-def count_rows(conn: Connectivity, domain: str) -> int:
-    if domain not in DOMAINS:
-        raise ValueError(f"the domain must be one of {DOMAINS}, not {domain!r}")
-    return {"face": len(conn.offsets) - 1, "corner": len(conn.corners)}.get(
-        domain, conn.vertex_count
-    )
+@dataclass(frozen=True)
+class Sharing:
+    """Which corners have one value: those of a "vertex", a "face", or a "wedge" of `twin`."""
+
+    by: str
+    twin: Indices | None = None
 
 
-def code_items(
-    stream: Stream,
-    conn: Connectivity,
-    domain: str,
-    positions: Array | None,
-    labels: Indices | None = None,
-) -> Items:
-    """Plan the rows. For corners, first code which share a value, from their `labels`."""
-    surface = surface_of(conn)
-    if domain == "positions":
-        plan = plan_vertices(conn, surface)
-        return Items(Setting(plan, surface, NO_LEANS, NO_LINKS), plan.order, None, None)
+class Domains:
+    """What all the arrays of one mesh share. Each part is built once, when it is first needed.
 
-    of_corners = domain == "corner"
-    if of_corners:
-        if stream.raw(1, _is_shared(labels, conn.corners)):
-            domain, conn = "vertex", replace(conn, vertex_count=int(conn.corners.max()) + 1)
-        elif stream.raw(1, _is_shared(labels, face_of_corners(conn))):
-            domain = "face"
-    if domain == "vertex":
-        plan, item = plan_vertices(conn, surface), conn.corners
-    elif domain == "face":
-        plan, item = plan_faces(conn, surface), face_of_corners(conn)
-    else:
-        plan, item = plan_wedges(stream, conn, surface, conn.corners if labels is None else labels)
+    `positions` is set once they are coded, which is before any attribute.
+    """
+
+    def __init__(self, connectivity: Connectivity) -> None:
+        self.connectivity = connectivity
+        self.positions: Rows | None = None
+
+    def count(self, domain: str) -> int:
+        mesh = self.connectivity
+        counts = {"face": len(mesh.offsets) - 1, "corner": len(mesh.corners)}
+        return counts.get(domain, mesh.vertex_count)
+
+    def code_sharing(self, stream: Stream, labels: Indices | None) -> Sharing:
+        """Write which corners have equal `labels`, or read that."""
+        mesh = self.connectivity
+        if stream.raw(1, _is_shared(labels, mesh.corners)):
+            return Sharing("vertex")
+        if stream.raw(1, _is_shared(labels, self._face_of_corners)):
+            return Sharing("face")
+        twin = cut_at_seams(stream, mesh, self._surface, mesh.corners if labels is None else labels)
         stream.check(WHAT)
-    row_of = inverse(plan.order)[item]
-    taken = plan.order
-    if of_corners:
+        return Sharing("wedge", twin)
+
+    def items(self, domain: str) -> Items:
+        """Of the positions, or of an attribute of vertices or faces."""
+        if domain == "positions":
+            plan = self._vertex_plan
+            return Items(Setting(plan, self._surface, NO_UNFOLDINGS), plan.order, plan.item_row)
+        return self._face_items if domain == "face" else self._vertex_items
+
+    def corner_items(self, sharing: Sharing) -> Items:
+        mesh = self.connectivity
+        if sharing.twin is not None:
+            plan, wedge = plan_wedges(mesh, self._surface, sharing.twin)
+            row_of = plan.item_row[wedge]
+        elif sharing.by == "face":
+            plan, row_of = self._face_plan, self._face_of_corners
+        else:
+            # The vertices that are in no face are the last rows.
+            plan, row_of = self._vertex_plan.first(int(mesh.corners.max()) + 1), self._vertex_rows
         taken = np.zeros(len(plan.order), np.int32)
         taken[row_of] = np.arange(len(row_of), dtype=np.int32)
+        points = None
+        if self._has_geometry and sharing.by != "face":
+            points = self._points.take(self._vertex_rows[taken], axis=0)
+        return Items(self._setting(plan, points), taken, row_of, self._normals(plan, row_of))
 
-    leans, guides = PLAIN_LEANS, None
-    if positions is not None and len(row_of):
-        points = np.array(positions, np.float64, order="C")
-        guides = Guides(conn, surface, points, row_of, len(taken), domain == "face")
-        if domain != "face":
-            vertex = conn.corners[taken] if of_corners else taken
-            leans = find_leans(plan.stencils, points.take(vertex, axis=0))
-    setting = Setting(plan, surface, leans, NO_LINKS)
-    return Items(setting, taken, row_of if of_corners else None, guides)
+    @cached
+    def _vertex_items(self) -> Items:
+        plan = self._vertex_plan
+        setting = self._setting(plan, self._points if self._has_geometry else None)
+        return Items(setting, plan.order, plan.item_row, self._normals(plan, self._vertex_rows))
+
+    @cached
+    def _face_items(self) -> Items:
+        plan = self._face_plan
+        normals = self._normals(plan, self._face_of_corners)
+        return Items(self._setting(plan, None), plan.order, plan.item_row, normals)
+
+    def _setting(self, plan: Plan, points: Array | None) -> Setting:
+        unfoldings = PLAIN_UNFOLDINGS if points is None else find_unfoldings(plan.stencils, points)
+        return Setting(plan, self._surface, unfoldings)
+
+    def _normals(self, plan: Plan, row_of_corner: Indices) -> PredictedNormals | None:
+        if not self._has_geometry:
+            return None
+        mesh = self.connectivity, self._surface, self._points, self._vertex_rows
+        return PredictedNormals(*mesh, row_of_corner, len(plan.order), plan.of_faces)
+
+    @property
+    def _has_geometry(self) -> bool:
+        return self.positions is not None and len(self.connectivity.corners) > 0
+
+    @cached
+    def _points(self) -> Array:
+        """The positions as float64, in the order of the vertices' rows."""
+        assert self.positions is not None
+        table = self.positions.table
+        if self.positions.row_of is None:
+            table = table.take(self._vertex_plan.order, axis=0)
+        return np.ascontiguousarray(table, np.float64)
+
+    @cached
+    def _vertex_rows(self) -> Indices:
+        """The row of each corner's vertex."""
+        return self._vertex_plan.item_row.take(self.connectivity.corners)
+
+    @cached
+    def _surface(self) -> Surface:
+        return surface_of(self.connectivity)
+
+    @cached
+    def _vertex_plan(self) -> Plan:
+        return plan_vertices(self.connectivity, self._surface)
+
+    @cached
+    def _face_of_corners(self) -> Indices:
+        return face_of_corners(self.connectivity)
+
+    @cached
+    def _face_plan(self) -> Plan:
+        return plan_faces(self._surface, self._face_of_corners, self.count("face"))
 
 
 def _is_shared(labels: Indices | None, item: Indices) -> bool:

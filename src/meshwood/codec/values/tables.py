@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from meshwood.arrays import Array, Indices
-from meshwood.codec._stream import Stream
-from meshwood.codec.values._patches import code_patches
-from meshwood.codec.values._repeats import code_repeats, label_rows
+from meshwood.codec.entropy._stream import Stream
+from meshwood.codec.values.attributes._repeats import code_repeats
+from meshwood.codec.values.attributes.normals import code_vectors
 from meshwood.codec.values.domains import Items
-from meshwood.codec.values.forms import (
+from meshwood.codec.values.header import WHAT, corrupt
+from meshwood.codec.values.numbers._patches import code_patches
+from meshwood.codec.values.numbers.float_forms import (
     NOTHING,
     Form,
     Grid,
@@ -20,11 +22,7 @@ from meshwood.codec.values.forms import (
     code_numerals,
     code_printing,
 )
-from meshwood.codec.values.integers import code_integers
-from meshwood.codec.values.normals import code_vectors
-from meshwood.codec.values.recognition import recognise
-from meshwood.codec.values.rounding import Rounded
-from meshwood.codec.values.scalars import WHAT, corrupt
+from meshwood.codec.values.prediction.integers import code_integers
 
 _LAST_OFFERED = 5  # RIGHT_BACK of a stencil
 
@@ -56,7 +54,7 @@ class Source:
     form: Form | None
     printing: Printing | None = None
     points: Array | None = None
-    strays: bool = True  # some rows may need patches
+    outliers: bool = True  # some rows may need patches
 
     @property
     def method(self) -> Method:
@@ -65,38 +63,6 @@ class Source:
         if isinstance(self.form, Grid):
             return Method.GRID
         return Method.BINARY if self.form.digits.base == 2 else Method.DECIMAL
-
-
-def exact_source(rows: Array) -> Source:
-    if rows.dtype.kind != "f":
-        return Source(rows, rows.astype(np.int64), None)
-    form, printing = recognise(rows)
-    return Source(rows, form.integers(_unprinted(rows, printing)), form, printing)
-
-
-def rounded_source(rounded: Rounded) -> Source:
-    return Source(
-        rounded.restored, rounded.integers, rounded.grid, None, rounded.points, rounded.strays
-    )
-
-
-def labels_of(table: Array) -> Indices:
-    """For each row, an earlier or the same row with the same bits; nearly always the first."""
-    return label_rows(table.view(np.uint8))
-
-
-def likely_repeats(items: Items, rows: Array, labels: Indices) -> list[Repeats]:
-    """The choices that are worth trying."""
-    distinct = np.count_nonzero(labels == np.arange(len(labels))) / len(labels)
-    if distinct > 0.9:
-        return [Repeats.NONE]
-    some = slice(None, None, len(labels) // 1000 + 1)
-    near = (labels[items.setting.plan.stencils[some, :4]] == labels[some, None]).any(axis=1).mean()
-    if items.guides and rows.dtype.kind == "f" and rows.shape[1] == 3:
-        return [Repeats.NEAR if near > 0.15 and distinct > 0.5 else Repeats.NONE, Repeats.ALIKE]
-    if near > 0.9:
-        return [Repeats.ANY if distinct < 0.02 else Repeats.NEAR]
-    return [Repeats.NEAR if near > 0.15 else Repeats.NONE, Repeats.ANY]
 
 
 def code_source(
@@ -114,65 +80,63 @@ def code_source(
     size = len(setting.plan.order)
     if (method == Method.INTEGERS) == (dtype.kind == "f"):
         raise corrupt("their method does not fit their dtype")
-    holder = None
+    original = None
     fresh: Array | slice = slice(None)
     if not setting.geometry and (repeats := Repeats(stream.raw(2, repeats))):
-        holder = _code_holders(stream, items, repeats, labels)
-        is_fresh = holder == np.arange(size)
+        original = _code_originals(stream, items, repeats, labels)
+        is_fresh = original == np.arange(size)
         fresh = np.flatnonzero(is_fresh)
         links = np.zeros((size, 2), np.int32)
-        links[:, 0] = np.where(is_fresh, -1, holder)
+        links[:, 0] = np.where(is_fresh, -1, original)
         setting = replace(setting, links=links)
 
     form = _code_form(stream, method, columns, source)
     printing = code_printing(stream, source.printing if source else None, dtype)
     integers = source.integers if source else np.zeros((size, columns), np.int64)
-    if source and holder is not None:
-        integers = integers[holder]
+    if source and original is not None:
+        integers = integers[original]
     guide = NOTHING
     if form and columns == 3 and not setting.geometry:
-        guide = code_vectors(stream, setting, form, integers, items.guides, holder)
+        guide = code_vectors(stream, setting, form, integers, items.normals, original)
     else:
         code_integers(
             stream, setting, integers, source.points if source and setting.geometry else None
         )
     stream.check(WHAT)
 
-    if source and not source.strays:
+    if source and not source.outliers:
         stream.raw(1, 0)
         return source.rows
     wanted = source.rows[fresh] if source else None
     rows = integers[fresh]
     if form:
-        values = (
-            NOTHING if wanted is None or method == Method.GRID else _unprinted(wanted, printing)
-        )
+        values = NOTHING if wanted is None or method == Method.GRID else unprinted(wanted, printing)
         rows = form.code_numbers(stream, rows, values, guide[fresh] if len(guide) else guide)
         stream.check(WHAT)
     rows = printing(rows.astype(np.float32)) if printing else rows.astype(dtype, copy=False)
     rows = _code_patches(stream, rows, wanted)
     if source:
         return source.rows
-    return rows if holder is None else rows[(np.cumsum(is_fresh) - 1)[holder]]
+    return rows if original is None else rows[(np.cumsum(is_fresh) - 1)[original]]
 
 
-def _code_holders(
+def _code_originals(
     stream: Stream, items: Items, repeats: Repeats, labels: Indices | None
 ) -> Indices:
     plan = items.setting.plan
     stencils = plan.stencils
     if repeats == Repeats.ALIKE:
-        if items.guides is None:
+        if items.normals is None:
             raise corrupt("they need positions, and there are none")
         stencils = stencils.copy()
-        stencils[:, _LAST_OFFERED] = items.guides.alike()
+        stencils[:, _LAST_OFFERED] = items.normals.alike()
     far = repeats != Repeats.NEAR
-    holder = code_repeats(stream, stencils, plan.order if labels is None else labels, far)
+    original = code_repeats(stream, stencils, plan.order if labels is None else labels, far)
     stream.check(WHAT)
-    return holder
+    return original
 
 
-def _unprinted(rows: Array, printing: Printing | None) -> Array:
+def unprinted(rows: Array, printing: Printing | None) -> Array:
     return (rows.astype(np.float32) if printing else rows).astype(np.float64, copy=False)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from meshwood.errors import MeshwoodError
 from meshwood.formats.maps.planar_code import entry_places, neighbour_rings
-from meshwood.formats.maps.stream import Record, Stream
-from meshwood.formats.text import quoted
+from meshwood.formats.maps.source import MapSource, Record
+from meshwood.formats.text.encodings import quoted
 from meshwood.maps.rotations import Rings
 from meshwood.maps.triangulation import Triangulation
 
@@ -18,8 +18,8 @@ _FIRST = ord("a")
 _MOST = 256 - _FIRST
 
 
-def records(stream: Stream) -> Iterator[Record]:
-    for place, line in stream.lines():
+def records(source: MapSource) -> Iterator[Record]:
+    for place, line in source.lines():
         parts = re.fullmatch(rb"(\d{1,9})(?:\s|\xc2\xa0)++([A-Za-\xff,\s]++)", line)
         if parts is None:
             raise MeshwoodError(
@@ -32,7 +32,7 @@ def records(stream: Stream) -> Iterator[Record]:
                 f"{place}: the line claims {int(parts[1])} vertices, and has {len(lists)} lists"
             )
         entries = np.frombuffer(b"".join(lists), np.uint8) - np.uint8(_FIRST)
-        stream.check_size(len(lists), len(entries), place)
+        source.check_size(len(lists), len(entries), place)
         degree = np.array([len(ring) for ring in lists])
         rings = Rings(degree, entries, edges=False, clockwise=True, first=1)
         yield place, partial(Triangulation._from_rings, rings)

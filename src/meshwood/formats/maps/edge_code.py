@@ -10,33 +10,33 @@ from functools import partial
 import numpy as np
 
 from meshwood.errors import MeshwoodError
-from meshwood.formats.maps.stream import Record, Stream
+from meshwood.formats.maps.source import MapSource, Record
 from meshwood.maps.rotations import Rings
 from meshwood.maps.triangulation import Triangulation
 
 _SEPARATOR = 0xFF
 
 
-def records(stream: Stream) -> Iterator[Record]:
+def records(source: MapSource) -> Iterator[Record]:
     number = 0
     while True:
-        while stream.header("edge_code") is not None:
+        while source.header("edge_code") is not None:
             pass
-        if not stream.has(1):
+        if not source.has(1):
             return
         number += 1
-        place = f"{stream.name}, map {number} at offset {stream.offset}"
-        size, width = stream.read(1)[0], 1
+        place = f"{source.name}, map {number} at offset {source.offset}"
+        size, width = source.read(1)[0], 1
         if size == 0:
-            size_width, width = divmod(stream.take(1, place)[0], 16)
+            size_width, width = divmod(source.take(1, place)[0], 16)
             if not size_width or not 1 <= width <= 8:
                 raise MeshwoodError(
                     f"{place}: the size cannot have {size_width} bytes and an edge {width}"
                 )
-            size = int.from_bytes(stream.take(size_width, place), "big")
-        stream.limits.check("bytes", size, place)
-        rings = _rings(stream.take(size, place), width, place)
-        stream.check_size(len(rings.degree), len(rings.entries), place)
+            size = int.from_bytes(source.take(size_width, place), "big")
+        source.limits.check("bytes", size, place)
+        rings = _rings(source.take(size, place), width, place)
+        source.check_size(len(rings.degree), len(rings.entries), place)
         yield place, partial(Triangulation._from_rings, rings)
 
 

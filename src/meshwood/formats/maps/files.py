@@ -3,17 +3,25 @@
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from importlib import import_module
 from types import ModuleType
 
 from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
-from meshwood.formats.atomic import atomic_write
-from meshwood.formats.file_objects import File, bytes_side, write_blocks
+from meshwood.formats.common.atomic import atomic_write
+from meshwood.formats.common.file_objects import File, bytes_side, write_blocks
+from meshwood.formats.common.source import name_of
+from meshwood.formats.maps import ascii, edge_code, lex, planar_code, twins
 from meshwood.formats.maps.names import HEAD, MAP_FORMATS, by_content, by_ending, checked_format
-from meshwood.formats.maps.stream import Stream
-from meshwood.formats.source import name_of
+from meshwood.formats.maps.source import MapSource
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.maps.triangulation import Triangulation, require_triangulation
+
+MODULES: dict[str, ModuleType] = {
+    "planar_code": planar_code,
+    "edge_code": edge_code,
+    "ascii": ascii,
+    "lex": lex,
+    "twins": twins,
+}
 
 
 def read_maps(
@@ -34,11 +42,11 @@ def read_maps(
         checked_format(format)
     if not isinstance(source, str | os.PathLike):
         file = bytes_side(source, "read")
-        return _maps(Stream(file, name_of(source), limits), format, skip_invalid)
+        return _maps(MapSource(file, name_of(source), limits), format, skip_invalid)
 
     def from_path() -> Iterator[Triangulation]:
         with open(source, "rb") as file:
-            yield from _maps(Stream(file, name_of(source), limits), format, skip_invalid)
+            yield from _maps(MapSource(file, name_of(source), limits), format, skip_invalid)
 
     return from_path()
 
@@ -67,8 +75,8 @@ def write_maps(
     write_blocks(target, name, _blocks(maps, format, name))
 
 
-def _maps(stream: Stream, format: str | None, skip_invalid: bool) -> Iterator[Triangulation]:
-    for place, build in _module(format or _choose_format(stream)).records(stream):
+def _maps(stream: MapSource, format: str | None, skip_invalid: bool) -> Iterator[Triangulation]:
+    for place, build in MODULES[format or _choose_format(stream)].records(stream):
         try:
             tri = build()
         except MeshwoodError as error:
@@ -79,7 +87,7 @@ def _maps(stream: Stream, format: str | None, skip_invalid: bool) -> Iterator[Tr
             yield tri
 
 
-def _choose_format(stream: Stream) -> str:
+def _choose_format(stream: MapSource) -> str:
     if not stream.has(1) and not by_ending(stream.name):
         raise MeshwoodError(f"{stream.name}: the file is empty")
     while not (format := by_content(bytes(stream.buffer[:HEAD]), stream.name)):
@@ -104,7 +112,7 @@ def _could_be_bare_planar_code(head: bytearray) -> bool:
 
 
 def _blocks(maps: Iterable[Triangulation], format: str, name: str) -> Iterator[bytes]:
-    module = _module(format)
+    module = MODULES[format]
     number = named = 0
     for number, tri in enumerate(maps, 1):
         try:
@@ -117,7 +125,3 @@ def _blocks(maps: Iterable[Triangulation], format: str, name: str) -> Iterator[b
         yield module.header(None)
     if named and format != "lex":
         warnings.warn(f"{name}: not carried: the names of the maps", MeshwoodWarning, stacklevel=3)
-
-
-def _module(format: str) -> ModuleType:
-    return import_module(f"meshwood.formats.maps.{format}")

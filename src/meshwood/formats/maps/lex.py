@@ -8,15 +8,15 @@ from typing import BinaryIO, cast
 from meshwood.arrays import Indices
 from meshwood.errors import MeshwoodError
 from meshwood.formats.lex import iter_lex, write_lex
-from meshwood.formats.maps.stream import Record, Stream
+from meshwood.formats.maps.source import MapSource, Record
 from meshwood.maps.triangulation import Triangulation
 from meshwood.mesh import Polygons
 
 
-def records(stream: Stream) -> Iterator[Record]:
-    entries = iter_lex(cast(BinaryIO, stream), limits=stream.limits)
+def records(source: MapSource) -> Iterator[Record]:
+    entries = iter_lex(cast(BinaryIO, source), limits=source.limits)
     for number, (name, faces) in enumerate(entries, 1):
-        place = f"{stream.name}, map {number}" + f" ({name!r})" * bool(name)
+        place = f"{source.name}, map {number}" + f" ({name!r})" * bool(name)
         yield place, partial(_build, name, faces)
 
 

@@ -5,9 +5,8 @@ from pathlib import PurePath
 
 from meshwood.errors import MeshwoodError
 from meshwood.formats.names import MESH_ENDINGS
-from meshwood.formats.text import without_mark
+from meshwood.formats.text.encodings import without_mark
 
-# Compressed files record a place in this tuple, so it only grows.
 MAP_FORMATS = ("planar_code", "edge_code", "ascii", "lex", "twins")
 
 # The first ending of a format is its usual one.

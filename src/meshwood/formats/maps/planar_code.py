@@ -10,7 +10,7 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.errors import MeshwoodError
-from meshwood.formats.maps.stream import Record, Stream
+from meshwood.formats.maps.source import MapSource, Record
 from meshwood.maps.rotations import Rings, half_edges
 from meshwood.maps.triangulation import Triangulation
 
@@ -18,63 +18,63 @@ _TYPES = {b"le": ["<u2"], b"be": [">u2"], b"": [">u2", "<u2"]}
 _MOST = 0xFFFF
 
 
-def records(stream: Stream) -> Iterator[Record]:
+def records(source: MapSource) -> Iterator[Record]:
     types, number = _TYPES[b""], 0
     while True:
         # Files that were joined end to end repeat the header.
-        while (order := stream.header("planar_code")) is not None:
+        while (order := source.header("planar_code")) is not None:
             types = _TYPES[order]
-        if not stream.has(1):
+        if not source.has(1):
             return
         number += 1
-        place = f"{stream.name}, map {number} at offset {stream.offset}"
-        if stream.buffer[0]:
-            numbers = _numbers(stream, "u1", place)
+        place = f"{source.name}, map {number} at offset {source.offset}"
+        if source.buffer[0]:
+            numbers = _numbers(source, "u1", place)
         else:
-            stream.read(1)
-            numbers = _wide_numbers(stream, types, place)
-        stream.read(numbers.nbytes)
+            source.read(1)
+            numbers = _wide_numbers(source, types, place)
+        source.read(numbers.nbytes)
         ends = (numbers == 0).nonzero()[0]
         degree = ends - 1
         degree[1:] -= ends[:-1]
         entries = numbers[numbers > 0][1:].astype(np.int32) - 1
-        stream.check_size(len(degree), len(entries), place)
+        source.check_size(len(degree), len(entries), place)
         rings = Rings(degree, entries, edges=False, clockwise=True, first=1)
         yield place, partial(Triangulation._from_rings, rings)
 
 
-def _wide_numbers(stream: Stream, types: list[str], place: str) -> Array:
+def _wide_numbers(source: MapSource, types: list[str], place: str) -> Array:
     """Programs differ in the byte order that they leave unsaid; one keeps vertices in range."""
-    if not stream.has(2):
-        raise stream.cut_short(place)
-    head = bytes(stream.buffer[:2])
+    if not source.has(2):
+        raise source.cut_short(place)
+    head = bytes(source.buffer[:2])
     *others, last = sorted(types, key=lambda kind: int(np.frombuffer(head, kind)[0]))
     for kind in others:
-        numbers = _numbers(stream, kind, place)
+        numbers = _numbers(source, kind, place)
         if numbers.max() == numbers[0]:
             return numbers
-    return _numbers(stream, last, place)
+    return _numbers(source, last, place)
 
 
-def _numbers(stream: Stream, kind: str, place: str) -> Array:
-    """The next map's numbers, which stay in the stream."""
+def _numbers(source: MapSource, kind: str, place: str) -> Array:
+    """The next map's numbers, which stay in the source."""
     width = np.dtype(kind).itemsize
-    vertices = missing = int(np.frombuffer(stream.buffer[:width], kind)[0])
+    vertices = missing = int(np.frombuffer(source.buffer[:width], kind)[0])
     if vertices == 0:
         raise MeshwoodError(f"{place}: the map has no vertices")
-    stream.limits.check("vertices", vertices, place)
+    source.limits.check("vertices", vertices, place)
     scanned = 1
-    while stream.has(width * (scanned + 1)):
-        end = min(len(stream.buffer) // width, scanned + 8 * vertices)
-        zeros = (np.frombuffer(stream.buffer[width * scanned : width * end], kind) == 0).nonzero()[
+    while source.has(width * (scanned + 1)):
+        end = min(len(source.buffer) // width, scanned + 8 * vertices)
+        zeros = (np.frombuffer(source.buffer[width * scanned : width * end], kind) == 0).nonzero()[
             0
         ]
         if len(zeros) >= missing:
-            return np.frombuffer(stream.buffer[: width * (scanned + zeros[missing - 1] + 1)], kind)
+            return np.frombuffer(source.buffer[: width * (scanned + zeros[missing - 1] + 1)], kind)
         missing -= len(zeros)
         scanned = end
-        stream.limits.check("corners", scanned - 1 - vertices, place)
-    raise stream.cut_short(place)
+        source.limits.check("corners", scanned - 1 - vertices, place)
+    raise source.cut_short(place)
 
 
 def header(first: Triangulation | None) -> bytes:

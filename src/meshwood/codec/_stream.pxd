@@ -1,6 +1,0 @@
-from meshwood.codec._range cimport Coder
-
-
-cdef class Stream:
-    cdef Coder coder
-    cdef bytes source

@@ -1,0 +1,29 @@
+"""The faces of a mesh as the decoder sees them, with the closed surfaces they were coded as."""
+
+from dataclasses import dataclass
+
+from meshwood.arrays import Indices
+
+
+@dataclass(frozen=True)
+class Connectivity:
+    """What encoder and decoder both know once the connectivity is coded. Models predict over it.
+
+    The mesh is `vertex_count`, `corners` and `offsets`, as in `Mesh`, in the decoder's numbering.
+    Vertices that are in no face come last.
+
+    The rest is a set of closed oriented triangulations that covers the mesh, on half-edges. Its
+    vertices are called nodes. `vertex_of[node]` is a vertex of the mesh, or -HOLE or -CENTRE; see
+    `_kinds.pxd`. Several nodes share a vertex where the mesh was cut.
+    `corner_at[h]` is the corner of the mesh at the origin of half-edge h
+    in its triangle, or -1 if that origin is no vertex or that triangle covers a hole. A triangle
+    may be wound against the face that it covers.
+    """
+
+    vertex_count: int
+    corners: Indices
+    offsets: Indices
+    origin: Indices
+    twin: Indices
+    vertex_of: Indices
+    corner_at: Indices

@@ -1,0 +1,50 @@
+"""A mesh's metadata, as JSON that is deflated when that is shorter."""
+
+import json
+import zlib
+from typing import Any
+
+from meshwood.codec.container.sections import Kind, Section, unknown_method
+from meshwood.errors import MeshwoodError
+from meshwood.limits import Limits
+
+PLAIN, DEFLATED = range(2)
+METHOD_NAMES = {PLAIN: "JSON", DEFLATED: "deflated JSON"}
+RAW_DEFLATE = -15
+
+
+def encode_metadata(metadata: dict[str, Any]) -> Section:
+    for key, value in metadata.items():
+        try:
+            if json.loads(json.dumps({key: value}, allow_nan=False)) != {key: value}:
+                raise TypeError("tuples, and keys that are not strings, would come back changed")
+        except (TypeError, ValueError, RecursionError) as error:
+            raise MeshwoodError(f"metadata {key!r} cannot be stored as JSON: {error}") from None
+    plain = json.dumps(metadata, ensure_ascii=False, separators=(",", ":"))
+    data = plain.encode(errors="surrogatepass")
+    deflated = zlib.compress(data, 9, RAW_DEFLATE)
+    if len(deflated) < len(data):
+        return Section(Kind.METADATA, DEFLATED, deflated)
+    return Section(Kind.METADATA, PLAIN, data)
+
+
+def decode_metadata(section: Section, limits: Limits, spent: int) -> dict[str, Any]:
+    """`spent` bytes of the limit have gone to arrays."""
+    if section.method not in METHOD_NAMES:
+        raise unknown_method(section)
+    data = section.data
+    try:
+        if section.method == DEFLATED:
+            inflater = zlib.decompressobj(RAW_DEFLATE)
+            data = inflater.decompress(data, min(max(limits.bytes - spent, 0) + 1, 2**62))
+        metadata = None
+        if spent + len(data) <= limits.bytes:
+            if section.method == DEFLATED and (not inflater.eof or inflater.unused_data):
+                raise ValueError("the deflate stream ends in the wrong place")
+            metadata = json.loads(data.decode(errors="surrogatepass"))
+    except (zlib.error, ValueError, RecursionError) as error:
+        raise MeshwoodError(f"the metadata is corrupt: {error}") from None
+    limits.check("bytes", spent + len(data), "the metadata")
+    if not isinstance(metadata, dict):
+        raise MeshwoodError("the metadata is corrupt: it is not a JSON object")
+    return metadata

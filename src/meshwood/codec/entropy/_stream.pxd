@@ -1,0 +1,6 @@
+from meshwood.codec.entropy._range cimport Coder
+
+
+cdef class Stream:
+    cdef Coder coder
+    cdef bytes source

@@ -1,0 +1,99 @@
+"""The order of a file: the numbers of its vertices and faces, and each face's first corner."""
+
+import numpy as np
+
+from meshwood.arrays import Indices, inverse
+from meshwood.codec.container.fields import Places
+from meshwood.codec.entropy._bit_model import BitModel
+from meshwood.codec.entropy._stream import Stream
+from meshwood.codec.order._face_order import BESIDE, Anchoring, code_sequence
+from meshwood.codec.order._vertex_order import code_labels, earlier_neighbours
+from meshwood.codec.order.search import choose_plan
+from meshwood.errors import MeshwoodError
+
+WHAT = "the order"
+FIRST_USE, LABELLED = range(2)
+METHOD_NAMES = {FIRST_USE: "vertices by first use", LABELLED: "vertices and faces"}
+
+
+def encode_order(corners: Indices, offsets: Indices, places: Places) -> tuple[int, bytes]:
+    """The method and the code, given decoded faces and the file's number for each decoded item.
+
+    Vertices in no face and empty faces must come last, in the file's order.
+    """
+    filled = _filled(offsets)
+    stream = Stream()
+    gaps = np.diff(places.faces[filled:].astype(np.int64), prepend=-1) - 1
+    stream.numbers(gaps, filled)
+    if filled == 0:
+        return FIRST_USE, stream.finish()
+
+    faces = inverse(places.faces)
+    faces = faces[faces < filled]
+    sizes = np.diff(offsets)[faces]
+    starts = np.cumsum(sizes, dtype=np.int32) - sizes
+    by_file = inverse(places.corners)
+    turns = by_file[starts] - offsets[faces]
+    named = places.vertices.take(corners.take(by_file))
+    del by_file
+    newest = np.maximum.accumulate(named)
+    first_use = named[0] == 0 and bool((newest[1:] - newest[:-1] <= 1).all())
+    plan = stream.raw(3, choose_plan(named, newest if first_use else None, starts, sizes, faces))
+    del named, newest
+    method = FIRST_USE if first_use else LABELLED
+    _code(stream, method, plan, corners, offsets, places.vertices.copy(), faces, turns)
+    return method, stream.finish()
+
+
+def decode_order(
+    method: int, data: bytes, corners: Indices, offsets: Indices, count: int
+) -> Places:
+    """The decoded item at each place of the file, which has `count` vertices."""
+    filled = _filled(offsets)
+    stream = Stream(data)
+    gaps = np.zeros(len(offsets) - 1 - filled, np.int64)
+    stream.numbers(gaps, filled)
+    plan = stream.raw(3) if filled else 0
+    if gaps.sum() > filled or plan % BESIDE > Anchoring.HIGHEST or method not in METHOD_NAMES:
+        raise MeshwoodError(f"{WHAT} is corrupt")
+    label = np.arange(count, dtype=np.int32)
+    faces, turns = np.zeros(filled, np.int32), np.zeros(filled, np.int32)
+    if filled:
+        _code(stream, method, plan, corners, offsets, label, faces, turns)
+    stream.check_end(WHAT)
+
+    first, sizes = offsets[faces], np.diff(offsets)[faces]
+    ends = np.cumsum(sizes, dtype=np.int32)
+    # Corners run on from each face's first one, and step back once where the face wraps round.
+    steps = np.ones(len(corners) + 1, np.int32)
+    steps[ends - turns] -= sizes
+    steps[ends - sizes] += np.diff(first + turns, prepend=1)
+    by_file = np.cumsum(steps[:-1], dtype=np.int32, out=steps[:-1])
+    if len(gaps):
+        faces = np.insert(faces, np.cumsum(gaps), np.arange(filled, len(offsets) - 1))
+    return Places(inverse(label), faces, by_file)
+
+
+def _filled(offsets: Indices) -> int:
+    """How many faces come before the empty ones."""
+    return int(np.searchsorted(offsets, offsets[-1]))
+
+
+def _code(
+    stream: Stream,
+    method: int,
+    plan: int,
+    corners: Indices,
+    offsets: Indices,
+    label: Indices,
+    faces: Indices,
+    turns: Indices,
+) -> None:
+    if method == FIRST_USE:
+        label[:] = -1
+    else:
+        lower = earlier_neighbours(corners, offsets, int(corners.max()) + 1)
+        code_labels(stream, BitModel(), lower, label)
+        stream.check(WHAT)
+    beside, anchoring = divmod(plan, BESIDE)
+    code_sequence(stream, BitModel(), corners, offsets, beside, anchoring, label, faces, turns)

@@ -1,0 +1,111 @@
+"""Rounding to a grid, with an error bound that holds in the values' own dtype."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.codec.container.precision import EXACT, Precision
+from meshwood.codec.values.numbers._grid import find_outliers, finite_bounds, to_grid
+from meshwood.codec.values.numbers.float_forms import Grid, spanning_grid
+
+
+@dataclass(frozen=True)
+class Rounded:
+    restored: Array
+    integers: Array
+    idle: bool  # the grid changes little or nothing, so the values' own form may cost less
+    outliers: bool  # some of `restored` may be off the grid
+    grid: Grid | None = None
+    points: Array | None = None  # `integers` before rounding
+
+
+def round_table(table: Array, precision: Precision, centred: bool) -> Rounded | None:
+    """None if the values stay as they are: because they must, or because no grid fits.
+
+    If `centred`, the box's shorter sides have the grid in their middle, which keeps symmetries.
+    """
+    if precision == EXACT or table.size == 0:
+        return None
+    if table.dtype.kind != "f":
+        return _round_integers(table, precision)
+    wide = table.astype(np.float64, copy=False)
+    low, high = finite_bounds(wide)
+    grains = np.spacing(np.maximum(-low, high).astype(table.dtype))
+    grain = float(grains.min(where=low < high, initial=grains.max()))
+    if precision.tolerance is not None:
+        # With few bits in the step, its multiples are exact, so few need patches.
+        mantissa, exponent = math.frexp(2 * precision.tolerance)
+        step = math.ldexp(math.floor(mantissa * 256), exponent - 8)
+        grid = Grid(np.zeros(table.shape[1]), np.full(table.shape[1], step))
+        bound = precision.tolerance
+    else:
+        grid = _box_grid(low, high, precision, centred)
+        # Just inside half a step, so that the bound holds however a user computes it.
+        bound = grid.step[0] / 2 * (1 - 2**-48)
+    idle = grid.step[0] <= grain / 2
+    if not 1e-290 < grid.step[0] < math.inf or (idle and precision.bits):
+        return None
+    integers, points = to_grid(wide, grid.origin, grid.step)
+    restored = grid.roughly(integers).astype(table.dtype, copy=False)
+    outliers = find_outliers(wide.ravel(), restored.astype(np.float64, copy=False).ravel(), bound)
+    if len(outliers):
+        columns = outliers % table.shape[1]
+        reached = np.abs((wide.flat[outliers] - grid.origin[columns]) / grid.step[columns]) < 2**51
+        restored.flat[outliers] = _pull_in(
+            restored.flat[outliers], table.flat[outliers], bound, reached
+        )
+    idle = idle or (np.array_equal(restored[:16], table[:16]) and np.array_equal(restored, table))
+    return Rounded(restored, integers, idle, len(outliers) > 0, grid, points)
+
+
+def _pull_in(restored: Array, values: Array, bound: float, reached: Array) -> Array:
+    """Move each towards its value until it is within `bound`; to the value if not `reached`."""
+    wide = values.astype(np.float64)
+    pulled = np.clip(restored, wide - bound, wide + bound).astype(values.dtype)
+    pulled = np.where(_within(pulled, wide, bound), pulled, np.nextafter(pulled, values))
+    return np.where(reached & _within(pulled, wide, bound), pulled, values)
+
+
+def _within(restored: Array, wide: Array, bound: float) -> Array:
+    """Exactly: a difference that only rounds to the bound is told by its rounding error."""
+    difference = restored - wide
+    moved = difference - restored
+    lost = (restored - (difference - moved)) - (wide + moved)
+    size = np.abs(difference)
+    return (size < bound) | (size == bound) & (np.sign(lost) != np.sign(difference))
+
+
+def _box_grid(low: Array, high: Array, precision: Precision, centred: bool) -> Grid:
+    assert precision.bits is not None
+    column = int(np.argmax(high - low))
+    grid = spanning_grid(low, column, float(high[column]), precision.bits)
+    step = float(grid.step[0])
+    if centred and 1e-290 < step < math.inf:
+        # A short decimal is cheap to store. Sides that the grid all but spans keep their ends.
+        places = 4 - math.floor(math.log10(step))
+        for c, (start, end) in enumerate(zip(low.tolist(), high.tolist(), strict=True)):
+            slack = end - start - math.floor((end - start) / step + 1 / 64) * step
+            if c != column and abs(slack) > step / 4096:
+                low[c] = round(start + slack / 2, places)
+    return grid
+
+
+def _round_integers(table: Array, precision: Precision) -> Rounded:
+    """An odd step is the only kind whose every point has as many integers on either side."""
+    wide = table.astype(np.uint64 if table.dtype == np.uint64 else np.int64)
+    if precision.bits is None:
+        assert precision.tolerance is not None
+        half = min(math.floor(precision.tolerance), 2**60)
+        above = wide % wide.dtype.type(2 * half + 1)
+    else:
+        shifted = (wide - wide.min(axis=0)).view(np.uint64)
+        half = min(int(shifted.max()) // (2 * (2**precision.bits - 1)), 2**60)
+        above = (shifted % np.uint64(2 * half + 1)).view(wide.dtype)
+    up = above > half
+    lines = wide - above + up * wide.dtype.type(2 * half + 1)
+    limits = np.iinfo(table.dtype)
+    low, high = wide.dtype.type(limits.min), wide.dtype.type(limits.max)
+    restored = np.where(up, np.where(lines < wide, high, lines), np.where(lines > wide, low, lines))
+    return Rounded(restored.clip(low, high).astype(table.dtype), lines.view(np.int64), False, True)

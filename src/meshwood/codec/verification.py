@@ -1,0 +1,85 @@
+"""Whether a `.mwd` file gives back a mesh, as exactly as it says it does."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.codec.connectivity.numbering import decoder_order
+from meshwood.codec.container.fields import Field, Places, arrays_of, stored_precisions
+from meshwood.codec.container.precision import EXACT, Precision, largest_error
+from meshwood.codec.container.sections import Container
+from meshwood.codec.reordering import with_loose_sorted
+from meshwood.errors import MeshwoodError
+from meshwood.mesh import Mesh
+
+
+def compare_with_source(container: Container, decoded: Mesh, source: Mesh) -> list[str]:
+    """Raise MeshwoodError where `decoded` differs from `source`. Names what the file leaves out."""
+    places = None if container.keeps_order else with_loose_sorted(source, *decoder_order(source))
+    precisions = stored_precisions(container)
+    left_out = [str(field) for field, _ in arrays_of(source) if field not in precisions]
+    if source.metadata and not decoded.metadata:
+        left_out.append("the metadata")
+        source = source.replace(metadata=None)
+    compare(decoded, source, places, precisions)
+    return left_out
+
+
+def compare(
+    decoded: Mesh, source: Mesh, places: Places | None, precisions: Mapping[Field, Precision]
+) -> None:
+    """Raise MeshwoodError unless `decoded` is `source`, at `places` if any, with these arrays."""
+    counts = [(mesh.vertex_count, mesh.face_count) for mesh in (decoded, source)]
+    if counts[0] != counts[1]:
+        raise MeshwoodError(
+            "it has {:,} vertices and {:,} faces, but the source has {:,} and {:,}".format(
+                *counts[0], *counts[1]
+            )
+        )
+    _compare_faces(decoded, source, places)
+    given, restored = dict(arrays_of(source)), dict(arrays_of(decoded))
+    for field in {**precisions, **restored}:
+        if field not in given or field not in restored:
+            raise MeshwoodError(f"only one of the file and the source has {field}")
+        rows = places.of(field) if places else None
+        _compare_array(field, restored[field], given[field], precisions.get(field, EXACT), rows)
+    if decoded.metadata != source.metadata:
+        raise MeshwoodError("the metadata differs from the source's")
+
+
+def _compare_faces(decoded: Mesh, source: Mesh, places: Places | None) -> None:
+    sizes = np.diff(source.offsets)
+    wrong = np.flatnonzero(np.diff(decoded.offsets) != (sizes[places.faces] if places else sizes))
+    if len(wrong) == 0:
+        found, wanted = decoded.corners, source.corners
+        if places:
+            found, wanted = places.vertices.take(found), wanted.take(places.corners)
+        wrong = np.searchsorted(decoded.offsets, np.flatnonzero(found != wanted)[:1], "right") - 1
+    if len(wrong):
+        face = places.faces[wrong[0]] if places else wrong[0]
+        raise MeshwoodError(f"face {face} of the source differs")
+
+
+def _compare_array(
+    field: Field, restored: Array, values: Array, precision: Precision, rows: Array | None
+) -> None:
+    values = values if rows is None else values.take(rows, axis=0)
+    if (restored.dtype, restored.shape) != (values.dtype, values.shape):
+        raise MeshwoodError(
+            f"in {field}, the file has {restored.dtype} of shape {restored.shape}, "
+            f"but the source has {values.dtype} of shape {values.shape}"
+        )
+    if precision != EXACT:
+        error, bound = largest_error(values, restored), precision.bound(values)
+        if error > bound * (1 + 1e-9):
+            raise MeshwoodError(
+                f"in {field}, a value is {error:.6g} from the source's, "
+                f"where the file allows {bound:.6g}"
+            )
+    elif values.size:
+        a, b = (np.ascontiguousarray(x).reshape(-1).view(np.uint8) for x in (restored, values))
+        if not np.array_equal(a, b):
+            row = int((a != b).argmax()) // (len(a) // len(values))
+            row = row if rows is None else rows[row]
+            raise MeshwoodError(f"in {field}, row {row} of the source differs")

@@ -1,0 +1,16 @@
+"""What the readers and writers of all formats share.
+
+For reading
+    source        a file's bytes, and the errors that name a place in them
+    ragged        lines of numbers that differ in length
+    faces         face lists as files hold them
+    labels        names of objects, groups and materials
+    _binary       welding points, and measuring records
+For writing
+    export        a mesh from which a writer takes what it can carry
+    row_builder   many rows of bytes at a time
+    atomic        files that appear whole or not at all
+For both
+    losses        what could not be carried
+    file_objects  whatever file object the caller has
+"""

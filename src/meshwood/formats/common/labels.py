@@ -1,0 +1,60 @@
+"""Names of objects, groups and materials: an integer on each face, and a table in the metadata."""
+
+from typing import Any
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.formats.text.encodings import encoding_of
+
+# The face attribute, and the key of its table.
+TABLES = {"object": "objects", "group": "groups", "material": "materials"}
+UNNAMED = "mesh"  # for formats in which everything has a name
+
+
+class Runs:
+    """A value that holds from one face on, until the next is set."""
+
+    def __init__(self, initial: int) -> None:
+        self.starts, self.values = [0], [initial]
+
+    def set(self, face: int, value: int) -> None:
+        self.starts.append(face)
+        self.values.append(value)
+
+    def column(self, face_count: int, dtype: type) -> Array:
+        return np.repeat(np.array(self.values, dtype), np.diff([*self.starts, face_count]))
+
+
+class Labels:
+    """Gathers the names that a file gives to runs of faces."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, dict[bytes, int]] = {kind: {} for kind in TABLES}
+        self.runs = {kind: Runs(-1) for kind in TABLES}
+
+    def start(self, kind: str, face: int, name: bytes) -> None:
+        table = self.names[kind]
+        self.runs[kind].set(face, table.setdefault(name, len(table)) if name else -1)
+
+    def finish(
+        self, face_count: int, lines: dict[str, list[bytes]] | None = None
+    ) -> tuple[dict[str, Array], dict[str, Any]]:
+        """The face attributes and the metadata. One name for all faces needs no attribute."""
+        attributes, texts = {}, dict(lines or {})
+        for kind, table in self.names.items():
+            if table:
+                texts[TABLES[kind]] = list(table)
+                column = self.runs[kind].column(face_count, np.int32)
+                if face_count and (len(table) > 1 or column.any()):
+                    attributes[kind] = column
+        return attributes, decoded(texts)
+
+
+def decoded(texts: dict[str, list[bytes]]) -> dict[str, Any]:
+    """Metadata from lists of raw text, with their encoding unless that is UTF-8."""
+    encoding = encoding_of(line for lines in texts.values() for line in lines)
+    metadata: dict[str, Any] = {
+        key: [line.decode(encoding) for line in lines] for key, lines in texts.items() if lines
+    }
+    return metadata if encoding == "utf-8" else metadata | {"encoding": encoding}

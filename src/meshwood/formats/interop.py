@@ -1,0 +1,167 @@
+"""Meshes to and from trimesh and meshio. Arrays are copied, and nothing is merged or reordered."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.errors import MeshwoodError
+from meshwood.extras import require
+from meshwood.formats.common.export import Export, unit_colours
+from meshwood.formats.common.faces import faces_of
+from meshwood.formats.common.losses import Losses, counted
+from meshwood.formats.scenes.flatten import flatten
+from meshwood.limits import DEFAULT_LIMITS
+from meshwood.mesh import Mesh
+
+_CELL_TYPES = {3: "triangle", 4: "quad"}
+
+
+def from_trimesh(geometry: Any) -> Mesh:
+    """A Mesh from a Trimesh, a PointCloud, or a Scene with its parts moved into place."""
+    losses = Losses()
+    if hasattr(geometry, "graph") and hasattr(geometry, "geometry"):
+        mesh = flatten(geometry, lambda part: trimesh_part(part, losses), losses, DEFAULT_LIMITS)
+    elif hasattr(geometry, "vertices") and hasattr(geometry, "visual"):
+        mesh = trimesh_part(geometry, losses)
+    else:
+        kind = type(geometry).__name__
+        raise MeshwoodError(f"expected a Trimesh, a PointCloud or a Scene, not a {kind}")
+    losses.announce("from trimesh")
+    return mesh
+
+
+def trimesh_part(part: Any, losses: Losses) -> Mesh:
+    vertices, faces = np.array(part.vertices), np.array(getattr(part, "faces", ()))
+    on_vertices = dict(getattr(part, "vertex_attributes", {}))
+    on_faces = dict(getattr(part, "face_attributes", {}))
+    visual = part.visual
+    if visual.kind == "vertex" and len(visual.vertex_colors):
+        on_vertices.setdefault("color", visual.vertex_colors)
+    elif visual.kind == "face":
+        on_faces.setdefault("color", visual.face_colors)
+    elif visual.kind == "texture":
+        losses.append("not carried: materials and textures")
+        on_vertices = {
+            k: visual.vertex_attributes[k] for k in visual.vertex_attributes
+        } | on_vertices
+    return Mesh(
+        vertices,
+        faces,
+        vertex_attributes=_numeric(on_vertices, len(vertices), losses),
+        face_attributes=_numeric(on_faces, len(faces), losses),
+    )
+
+
+def to_trimesh(mesh: Mesh) -> Any:
+    """A Trimesh, or a PointCloud for vertices without faces. Polygons are split into fans."""
+    trimesh = require("trimesh", "trimesh")
+    export = Export(mesh, "trimesh", "to trimesh")
+    positions = export.cast(export.positions(), np.float64, "positions").copy()
+    export.triangulate()
+    if mesh.vertex_count and not mesh.face_count:
+        colours = export.take("vertex", "color", (3, 4))
+        result = trimesh.PointCloud(positions, None if colours is None else byte_colours(colours))
+    else:
+        result = trimesh.Trimesh(positions, np.array(export.mesh.faces), process=False)
+        _dress(trimesh, result, export)
+    result.metadata.update(export.metadata)
+    export.metadata.clear()
+    export.close().announce(export.name)
+    return result
+
+
+def _dress(trimesh: Any, result: Any, export: Export) -> None:
+    """Give `result` all attributes as they are, and show what trimesh has a place for."""
+    result.vertex_attributes.update({k: v.copy() for k, v in export.attributes["vertex"].items()})
+    result.face_attributes.update({k: v.copy() for k, v in export.attributes["face"].items()})
+    if (colours := export.take("vertex", "color", (3, 4))) is not None:
+        result.visual.vertex_colors = byte_colours(colours)
+    elif (colours := export.take("face", "color", (3, 4))) is not None:
+        result.visual.face_colors = byte_colours(colours)
+    elif (uv := export.take("vertex", "uv", (2,))) is not None:
+        result.visual = trimesh.visual.TextureVisuals(
+            uv.copy(), trimesh.visual.material.PBRMaterial()
+        )
+    if (normals := export.take("vertex", "normal", (3,))) is not None:
+        result.vertex_normals = normals.copy()
+    export.attributes["vertex"] = export.attributes["face"] = {}
+
+
+def byte_colours(colours: Array) -> Array:
+    unit = np.nan_to_num(unit_colours(colours).astype(np.float64), nan=1)
+    scale = 1 if unit.max(initial=0) > 2 else 255  # some files count to 255 in floats
+    return np.clip(np.round(unit * scale), 0, 255).astype(np.uint8)
+
+
+def from_meshio(given: Any) -> Mesh:
+    """A Mesh from the triangles, quads and polygons of a meshio.Mesh, with their data."""
+    if not hasattr(given, "points") or not hasattr(given, "cell_data"):
+        raise MeshwoodError(f"expected a meshio.Mesh, not a {type(given).__name__}")
+    losses, kept = Losses(), []
+    for i, block in enumerate(given.cells):
+        if block.type in _CELL_TYPES.values() or block.type.startswith("polygon"):
+            kept.append(i)
+        elif len(block.data):
+            losses.append(f"not carried: {counted(len(block.data), f'{block.type} cell')}")
+    for key in ("field_data", "point_sets", "cell_sets"):
+        if getattr(given, key, None):
+            losses.append(f"not carried: {key}")
+    parts = [Mesh(None, given.cells[i].data) for i in kept] or [Mesh(None)]
+    sizes = np.concatenate([np.diff(part.offsets) for part in parts])
+    points = np.array(given.points)
+    if points.ndim == 2 and points.shape[1] == 2:
+        points = np.pad(points, ((0, 0), (0, 1)))
+    on_faces = {
+        name: np.concatenate([blocks[i] for i in kept]) if kept else None
+        for name, blocks in given.cell_data.items()
+    }
+    mesh = Mesh(
+        points,
+        faces_of(np.concatenate([part.corners for part in parts]), sizes),
+        vertex_attributes=_numeric(given.point_data, len(points), losses),
+        face_attributes=_numeric(on_faces, len(sizes), losses),
+    )
+    losses.announce("from meshio")
+    return mesh
+
+
+def to_meshio(mesh: Mesh) -> Any:
+    """A meshio.Mesh with a block of cells for each run of faces of one size."""
+    meshio = require("meshio")
+    export = Export(mesh, "meshio", "to meshio")
+    offsets = mesh.offsets
+    sizes = np.diff(offsets)
+    runs = list(pairwise([*np.flatnonzero(np.diff(sizes, prepend=-1)).tolist(), len(sizes)]))
+    cells = [
+        (
+            _CELL_TYPES.get(sizes[a], "polygon"),
+            mesh.corners[offsets[a] : offsets[b]].reshape(b - a, sizes[a]).copy(),
+        )
+        for a, b in runs
+    ]
+    result = meshio.Mesh(
+        export.positions().copy(),
+        cells,
+        point_data={k: v.copy() for k, v in mesh.vertex_attributes.items()},
+        cell_data={k: [v[a:b].copy() for a, b in runs] for k, v in mesh.face_attributes.items()},
+    )
+    export.attributes["vertex"] = export.attributes["face"] = {}
+    export.close().announce(export.name)
+    return result
+
+
+def _numeric(given: Mapping[Any, Any], rows: int, losses: Losses) -> dict[str, Array]:
+    kept = {}
+    for name, values in given.items():
+        try:
+            array = np.array(values)
+        except ValueError:
+            array = np.array(None)
+        if array.dtype.kind in "biufc" and array.shape[:1] == (rows,):
+            kept[str(name)] = array
+        else:
+            losses.append(f"not carried: {name!r}, which is not one row of numbers for each")
+    return kept

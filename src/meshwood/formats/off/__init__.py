@@ -1,0 +1,1 @@
+"""Geomview's OFF: `reader`, then `writer`."""

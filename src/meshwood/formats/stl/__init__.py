@@ -1,0 +1,1 @@
+"""STL, ascii and binary: `reader`, then `writer`."""
