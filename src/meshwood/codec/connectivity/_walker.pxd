@@ -202,8 +202,11 @@ cdef inline void go_up(Walker* s) noexcept nogil:
         s.history = s.history << 2 | UP
 
 
-cdef inline bint code_piece(Walker* s, bint planar) noexcept nogil:
+cdef inline bint code_piece(Walker* walker, bint planar) noexcept nogil:
     """Walk round one unicellular map, and close its last face."""
+    # Stores into the arrays cannot change a local copy, so it stays in registers.
+    cdef Walker copy = walker[0]
+    cdef Walker* s = &copy
     # The root is implied, and on the sphere so are the other two outer vertices.
     cdef int forced = 3 if planar else 1
     s.top, s.here, s.w = FLOOR - 1, NULL, s.nodes
@@ -226,4 +229,5 @@ cdef inline bint code_piece(Walker* s, bint planar) noexcept nogil:
         return False
     close_root_face(s.origin, s.twin, s.waiting, s.face, s.border + FLOOR)
     s.face += 1
+    walker[0] = copy
     return True
