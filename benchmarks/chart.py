@@ -26,7 +26,9 @@ def draw_chart(ratios: Sequence[Sequence[float]], path: Path) -> None:
         axes.text(1.03, row, f"{mean:.2f}", va="center", weight="bold")
     axes.axvline(1, color="black", linewidth=1)
     axes.set_yticks(range(len(LABELS)), LABELS)
-    axes.set(xlim=(0, 1.12), xlabel=f"size over the peer's, {len(ratios)} meshes (geometric mean)")
+    axes.set(
+        xlim=(0, 1.12), xlabel=f"size over the peer's, {len(ratios)} meshes left out of training"
+    )
     axes.invert_yaxis()
     axes.tick_params(left=False)
     axes.spines[["top", "right", "left"]].set_visible(False)

@@ -51,12 +51,15 @@ def size_ratio(mesh: Mesh, bits: int) -> float:
     return len(rounded(mesh, bits)()) / min(len(draco(mesh, bits, level)()) for level in (7, 10))
 
 
-def speed_ratios(mesh: Mesh) -> Row:
+def time_ratios(mesh: Mesh) -> Row:
     ours, theirs = rounded(mesh), draco(mesh)
     encode = seconds(ours, theirs)
     decode = seconds(decompression(ours()), partial(DracoPy.decode, theirs()))
-    memory = peak_bytes(rounded, mesh) / max(peak_bytes(draco, mesh), 1)
-    return [encode[0] / encode[1], decode[0] / decode[1], memory]
+    return [encode[0] / encode[1], decode[0] / decode[1]]
+
+
+def speed_ratios(mesh: Mesh) -> Row:
+    return [*time_ratios(mesh), peak_bytes(rounded, mesh) / max(peak_bytes(draco, mesh), 1)]
 
 
 def summarise(label: str, rows: Sequence[Sequence[Any]]) -> None:
@@ -69,6 +72,7 @@ def summarise(label: str, rows: Sequence[Sequence[Any]]) -> None:
                 *np.exp(np.log(columns).mean(0)),
             ]
         )
+        print_row([f"**{label}: best**", "", *columns.min(0)])
         print_row([f"**{label}: worst**", "", *columns.max(0)])
 
 
@@ -106,17 +110,25 @@ def sizes(args: argparse.Namespace) -> None:
     if args.chart:
         from chart import draw_chart
 
-        draw_chart([row[2:] for row in found], args.chart)
+        draw_chart([row[2:] for row in found if "†" not in row[0]], args.chart)
 
 
 def speed(args: argparse.Namespace) -> None:
     rows = (
-        [path.name, mesh.vertex_count, *speed_ratios(mesh)]
+        [path.name + " †" * (path.name in TRAINED_ON), mesh.vertex_count, *speed_ratios(mesh)]
         for path, _, mesh in meshes_in(args.folder)
         if mesh.vertex_count >= 5000
     )
     header = "mesh", "vertices", "compress", "decompress", "peak memory"
-    summarise("all", table("Time and memory over Draco level 10's, at 14 bits.", header, rows))
+    found = table("Time and memory over Draco level 10's, at 14 bits.", header, rows)
+    summarise("all", found)
+    summarise("not trained on", [row for row in found if "†" not in row[0]])
+
+
+def small(args: argparse.Namespace) -> None:
+    meshes = [mesh for _, _, mesh in meshes_in(args.folder) if 100 <= mesh.vertex_count <= 400]
+    table("Time over Draco's, for 100 to 400 vertices.", ("", "", "compress", "decompress"), [])
+    summarise("small", [["", "", *time_ratios(mesh)] for mesh in meshes])
 
 
 def patterns(_: argparse.Namespace) -> None:
@@ -154,7 +166,7 @@ def weak(_: argparse.Namespace) -> None:
             times = seconds(ours, theirs), seconds(decompression(a), partial(DracoPy.decode, b))
             yield [name, len(a) / len(b), *(t[0] / t[1] for t in times)]
 
-    title = "Where Draco keeps less: 100,000 triangles, over Draco level 10 at 14 bits."
+    title = "Where we lose: 100,000 triangles, over Draco level 10 at 14 bits."
     table(title, ("case", "size", "compress", "decompress"), rows())
 
 
@@ -235,9 +247,13 @@ def large(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (sizes, speed, patterns, weak, theorem, mess, large)}
+    parts = {
+        part.__name__: part for part in (sizes, speed, small, patterns, weak, theorem, mess, large)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="of meshes, for sizes and speed")
+    parser.add_argument(
+        "folder", nargs="?", type=Path, help="of meshes, for sizes, speed and small"
+    )
     parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
     parser.add_argument("--chart", type=Path, help="draw the sizes in this file")
     args = parser.parse_args()
@@ -245,7 +261,7 @@ def main() -> None:
         parser.error(f"{args.folder} is not a folder")
     warnings.simplefilter("ignore", meshwood.MeshwoodWarning)
     for name in args.only:
-        if args.folder is not None or name not in ("sizes", "speed"):
+        if args.folder is not None or name not in ("sizes", "speed", "small"):
             parts[name](args)
 
 

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 from value_cases import hill, noise, vertex_normals
-from value_trips import connect, round_trip
+from value_trips import connect, encode_values, round_trip
+
+from meshwood.codec.values import section
 
 POINTS, FACES = hill(30)
 CONN, ORDER = connect(FACES)
@@ -68,3 +70,12 @@ def test_attributes_take_a_precision():
     code = round_trip(CONN, "corner", uv, POSITIONS, bits=8)
     assert np.abs(code.restored - uv).max() <= np.ptp(uv, axis=0).max() / 255 / 2
     assert len(code.data) < size("corner", uv) / 4
+
+
+def test_a_try_with_repeats_is_dropped_once_it_cannot_win(monkeypatch):
+    tries, real = [], section.code_source
+    monkeypatch.setattr(section, "code_source", lambda *a: tries.append(a[5]) or real(*a))
+    # Each value comes twice, far apart, and is cheaper to predict than to name.
+    ramp = np.abs(np.arange(4000) - 2000)
+    encode_values(connect(None, 4000)[0], "vertex", ramp, name="ramp")
+    assert tries == [None]

@@ -35,7 +35,7 @@ def test_the_cases_reach_every_method_and_option(monkeypatch):
         yield from (("motion", mirrors, exact) for *_, mirrors, exact in motions[1:].tolist())
 
     watch(rows, "code_rows", of_rows)
-    watch(tables, "_code_originals", lambda given, _: [("repeats", given[2])])
+    watch(tables, "code_repeats", lambda given, _: [("far", given[3])])
     watch(tables, "code_patches", lambda *_: ["patches"])
     watch(
         tables,
@@ -55,7 +55,7 @@ def test_the_cases_reach_every_method_and_option(monkeypatch):
     expected = {"patches", "rest", "smooth", ("planar", True, True), ("planar", False, True)}
     expected |= {("method", method) for method in METHOD_NAMES}
     expected |= {("snap", snap) for snap in rows.Snap}
-    expected |= {("repeats", repeats) for repeats in tables.Repeats if repeats}
+    expected |= {("far", True), ("far", False)}
     expected |= {(name, on) for name in ("equals", "span", "levels") for on in (0, 1)}
     expected |= {("motion", mirrors, exact) for mirrors in (0, 1) for exact in (0, 1)}
     expected |= {("printing", 0, 0), ("printing", 1, 0), ("printing", 0, 1)}

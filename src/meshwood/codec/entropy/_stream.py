@@ -48,6 +48,11 @@ class Stream:
         """When decoding: the bytes given, and the zeros that the encoder may have left out."""
         return self.coder.size + 8
 
+    @property
+    def written(self) -> int:
+        """When encoding: the bytes so far, less up to eight that are not yet settled."""
+        return self.coder.position
+
     def raw(self, bits: int, value: int = 0) -> int:
         """Write `value` in so many bits and return it, or return the one that is read."""
         return code_raw(cython.address(self.coder), bits, value)

@@ -13,7 +13,7 @@ from meshwood.codec.values.header import WHAT, corrupt
 from meshwood.codec.values.search.repeats import labels_of, likely_repeats
 from meshwood.codec.values.search.rounding import round_table
 from meshwood.codec.values.search.sources import sources_of
-from meshwood.codec.values.tables import Method, code_source
+from meshwood.codec.values.tables import Method, code_originals, code_source
 from meshwood.errors import LimitError, MeshwoodError
 
 METHOD_NAMES = {int(method): method.name.lower() for method in Method}
@@ -103,7 +103,7 @@ def _read_rows(domains: Domains, domain: str, method: Method, data: bytes, layou
         items = domains.corner_items(domains.code_sharing(stream, None))
     else:
         items = domains.items(domain)
-    table = code_source(stream, items, method, real, columns)
+    table = code_source(stream, items, method, real, columns, code_originals(stream, items))
     stream.check_end(WHAT)
     return Rows(layout, table, items.row_of)
 
@@ -139,8 +139,11 @@ def _predict(
                 stream = Channel()
                 if corner_labels is not None:
                     domains.code_sharing(stream, corner_labels)
-            shape = rows.dtype, rows.shape[1]
-            code_source(stream, items, source.method, *shape, source, repeats, labels)
+            original = code_originals(stream, items, repeats, labels)
+            # Naming the repeats is a fifth of the work, and may already have lost.
+            if any(stream.written >= len(code) for _, code in codes):
+                continue
+            code_source(stream, items, source.method, rows.dtype, rows.shape[1], original, source)
             codes.append((source.method, stream.finish()))
     method, data = min(codes, key=lambda code: len(code[1]))
     return method, data, given, Rows(layout, rows, items.row_of)

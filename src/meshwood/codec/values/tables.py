@@ -65,25 +65,41 @@ class Source:
         return Method.BINARY if self.form.digits.base == 2 else Method.DECIMAL
 
 
+def code_originals(
+    stream: Stream, items: Items, repeats: Repeats = Repeats.NONE, labels: Indices | None = None
+) -> Indices | None:
+    """Write which rows repeat, or read that. Returns each row's original, if any repeat."""
+    if items.setting.geometry or not (repeats := Repeats(stream.raw(2, repeats))):
+        return None
+    plan = items.setting.plan
+    stencils = plan.stencils
+    if repeats == Repeats.ALIKE:
+        if items.normals is None:
+            raise corrupt("they need positions, and there are none")
+        stencils = stencils.copy()
+        stencils[:, _LAST_OFFERED] = items.normals.alike()
+    far = repeats != Repeats.NEAR
+    original = code_repeats(stream, stencils, plan.order if labels is None else labels, far)
+    stream.check(WHAT)
+    return original
+
+
 def code_source(
     stream: Stream,
     items: Items,
     method: Method,
     dtype: np.dtype[Any],
     columns: int,
+    original: Indices | None,
     source: Source | None = None,
-    repeats: Repeats = Repeats.NONE,
-    labels: Indices | None = None,
 ) -> Array:
-    """Write the rows of `source`, or read them. Returns the rows."""
+    """Write the rows of `source`, or read them, after `code_originals`. Returns the rows."""
     setting = items.setting
     size = len(setting.plan.order)
     if (method == Method.INTEGERS) == (dtype.kind == "f"):
         raise corrupt("their method does not fit their dtype")
-    original = None
     fresh: Array | slice = slice(None)
-    if not setting.geometry and (repeats := Repeats(stream.raw(2, repeats))):
-        original = _code_originals(stream, items, repeats, labels)
+    if original is not None:
         is_fresh = original == np.arange(size)
         fresh = np.flatnonzero(is_fresh)
         links = np.zeros((size, 2), np.int32)
@@ -118,22 +134,6 @@ def code_source(
     if source:
         return source.rows
     return rows if original is None else rows[(np.cumsum(is_fresh) - 1)[original]]
-
-
-def _code_originals(
-    stream: Stream, items: Items, repeats: Repeats, labels: Indices | None
-) -> Indices:
-    plan = items.setting.plan
-    stencils = plan.stencils
-    if repeats == Repeats.ALIKE:
-        if items.normals is None:
-            raise corrupt("they need positions, and there are none")
-        stencils = stencils.copy()
-        stencils[:, _LAST_OFFERED] = items.normals.alike()
-    far = repeats != Repeats.NEAR
-    original = code_repeats(stream, stencils, plan.order if labels is None else labels, far)
-    stream.check(WHAT)
-    return original
 
 
 def unprinted(rows: Array, printing: Printing | None) -> Array:
