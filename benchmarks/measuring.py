@@ -71,6 +71,14 @@ def decompression(data: bytes) -> Call:
     return lambda: meshwood.decompress(data)
 
 
+def exact(data: bytes) -> Call:
+    return lambda: meshwood.compress_bytes(data)
+
+
+def restoration(data: bytes) -> Call:
+    return lambda: meshwood.decompress_bytes(data)
+
+
 def peak_bytes(job: Callable[[Any], Call], argument: Any) -> int:
     """How far one call of `job(argument)` raises the resident memory of a new process."""
     with tempfile.TemporaryDirectory() as folder:

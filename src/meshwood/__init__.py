@@ -5,13 +5,14 @@ Imports run one way, down this list.
 cli/         the commands
 batch/       files in and files out, on any executor
 draw/        pictures
+exact/       taking a file apart into a mesh and a layout that prints it
 formats/     files of meshes and of maps
 codec/       meshes and triangulations to bytes; what stored files depend on
 bijection/   Algorithm PS, the closure and words; counting, listing, sampling
 woods/       Schnyder woods and their lattice
 maps/        half-edges, homology, isomorphism
 mesh, limits, errors, arrays, extras    plain types and helpers
-_lazy, _cached, _notebook, _intrinsics  small mechanisms
+_lazy, _cached, _notebook, _progress, _intrinsics    small mechanisms
 """
 
 from typing import TYPE_CHECKING
@@ -20,14 +21,20 @@ from meshwood._lazy import lazy_exports
 from meshwood._notebook import painters as _painters
 
 if TYPE_CHECKING:
-    from meshwood.batch import Outcome, compress_files, decompress_files
+    from meshwood.batch import (
+        Outcome,
+        compress_bytes,
+        compress_files,
+        decompress_bytes,
+        decompress_files,
+    )
     from meshwood.bijection import count, random_triangulation, triangulations
     from meshwood.codec.bare import Correspondence, decode, encode, encode_with_correspondence
-    from meshwood.codec.collection import compress_maps, decompress_maps
+    from meshwood.codec.collection import compress_maps
     from meshwood.codec.compression import Compressed, compress, compress_with_details
-    from meshwood.codec.decompression import decompress
     from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
     from meshwood.formats import from_meshio, from_trimesh, read, to_meshio, to_trimesh, write
+    from meshwood.formats.compressed import decompress, decompress_maps
     from meshwood.limits import Limits
     from meshwood.maps import Triangulation, canonical_code
     from meshwood.mesh import Mesh, Polygons
@@ -47,12 +54,14 @@ __all__ = [
     "Triangulation",
     "canonical_code",
     "compress",
+    "compress_bytes",
     "compress_files",
     "compress_maps",
     "compress_with_details",
     "count",
     "decode",
     "decompress",
+    "decompress_bytes",
     "decompress_files",
     "decompress_maps",
     "encode",
@@ -68,14 +77,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".batch": "Outcome compress_files decompress_files",
+    ".batch": "Outcome compress_bytes compress_files decompress_bytes decompress_files",
     ".bijection": "count random_triangulation triangulations",
     ".codec.bare": "Correspondence decode encode encode_with_correspondence",
-    ".codec.collection": "compress_maps decompress_maps",
+    ".codec.collection": "compress_maps",
     ".codec.compression": "Compressed compress compress_with_details",
-    ".codec.decompression": "decompress",
     ".errors": "LimitError MeshwoodError MeshwoodWarning",
     ".formats": "from_meshio from_trimesh read to_meshio to_trimesh write",
+    ".formats.compressed": "decompress decompress_maps",
     ".limits": "Limits",
     ".maps": "Triangulation canonical_code",
     ".mesh": "Mesh Polygons",

@@ -37,7 +37,7 @@ def test_it_still_verifies_against_its_source(name):
     """Verifying finds the order by encoding again, so it pins the encoder's walk too."""
     source = meshwood.decompress(GOLDEN / name.replace("-reordered", ""))
     decoded = meshwood.decompress(GOLDEN / name)
-    assert compare_with_source(unpack(GOLDEN / name), decoded, source) == []
+    assert compare_with_source(unpack(GOLDEN / name), decoded, source)[1] == []
 
 
 def test_the_network_is_the_specified_one():

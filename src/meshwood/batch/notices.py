@@ -31,6 +31,10 @@ def collected_warnings() -> Iterator[list[str]]:
                 _hooks.close()
 
 
+def warnings_so_far() -> list[str]:
+    return _collectors.get(threading.get_ident(), [])
+
+
 def _install() -> None:
     _hooks.enter_context(warnings.catch_warnings())
     warnings.simplefilter("always", MeshwoodWarning)

@@ -1,25 +1,26 @@
-"""Which files a request names, and where the result of each one goes."""
+"""The tasks that a request stands for, and where the result of each one goes."""
 
 import os
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from meshwood.batch.contents import Settings
+from meshwood.batch.contents import SOURCE_ENDINGS, ending
+from meshwood.batch.finding import Search
+from meshwood.batch.settings import Settings
 from meshwood.batch.streams import STANDARD
 from meshwood.batch.tasks import (
     Outcome,
     Task,
-    compress_file,
     decompress_file,
     explain,
     restored_name,
+    verify_file,
 )
-from meshwood.codec.container.sections import ENDING, unpack
+from meshwood.codec.container.sections import (
+    ENDING,
+    unpack,
+)
 from meshwood.errors import MeshwoodError
-from meshwood.formats.maps.names import MAP_ENDINGS
-from meshwood.formats.names import MESH_ENDINGS
-
-SOURCE_ENDINGS = MESH_ENDINGS | set(MAP_ENDINGS)
 
 
 def plan(
@@ -31,8 +32,8 @@ def plan(
     recursive: bool,
     force: bool,
     as_batch: bool,
-) -> tuple[list[Task], list[Outcome]]:
-    """The tasks to run, and the inputs that have failed already.
+) -> tuple[list[Task], Search]:
+    """The tasks to run, and what has failed or is left out. Makes the empty folders of a tree.
 
     In a batch, `output` is a folder, and what an earlier run made is skipped.
     """
@@ -41,63 +42,90 @@ def plan(
     to_folder = output is not None and (as_batch or os.path.isdir(output) or output[-1:] in "/\\")
     if output is not None and to_folder and os.path.isfile(output):
         raise MeshwoodError(f"{output} is a file, but the output of a batch is a folder")
-    endings = SOURCE_ENDINGS if work is compress_file else {ENDING}
-    failures: list[Outcome] = []
+    endings = {ENDING} if work is decompress_file else None if settings.all else SOURCE_ENDINGS
+    search = Search(endings, output if to_folder else None).add(inputs, recursive)
     tasks = []
-    for source, relative in find_files(inputs, endings, recursive, failures):
+    for source, relative in search.files:
         task = Task(work, source, output or STANDARD, settings, force=force, resume=as_batch)
         if source != STANDARD and (to_folder or output is None):
             target = source if output is None else os.path.join(output, relative)
-            if work is decompress_file and target.lower().endswith(ENDING):
+            if work is decompress_file and ending(target) == ENDING:
                 target = target[: -len(ENDING)]
             task = replace(task, target=target, named=False)
-        tasks.append(task)
-    return _without_collisions(tasks, failures) if len(tasks) > 1 else tasks, failures
+        if as_batch and endings is None and ending(source) == ENDING and _is_in_place(task):
+            search.unwanted.append(source)  # or each run would compress the last one's outputs
+        else:
+            tasks.append(task)
+    if output is not None and to_folder and (settings.all or work is decompress_file):
+        for folder in search.empty_folders:
+            try:
+                os.makedirs(os.path.join(output, folder), exist_ok=True)
+            except OSError as error:
+                search.fail(folder, explain(error))
+    return _without_collisions(tasks, search.failures) if len(tasks) > 1 else tasks, search
 
 
-def find_files(
-    inputs: Sequence[str], endings: Collection[str], recursive: bool, failures: list[Outcome]
-) -> Iterator[tuple[str, str]]:
-    """Each file once, with its path below the folder that named it. Adds to `failures`."""
+def _is_in_place(task: Task) -> bool:
+    return _real(task.source) == _real(task.target)
 
-    def fail(path: str, error: str) -> None:
-        failures.append(Outcome(path, status="failed", error=error))
 
-    def below(folder: str) -> Iterator[tuple[str, str]]:
-        walk = os.walk(folder, onerror=lambda error: fail(error.filename, explain(error)))
-        for parent, folders, names in walk:
-            folders.sort()
-            for name in sorted(names):
-                if os.path.splitext(name)[1].lower() in endings:
-                    path = os.path.join(parent, name)
-                    yield path, os.path.relpath(path, folder)
-
-    seen = set()
-    for given in inputs:
-        is_folder = given != STANDARD and os.path.isdir(given)
-        if is_folder and not recursive:
-            fail(given, f"{given}: is a folder; pass -r to go through it")
-            continue
-        for path, relative in below(given) if is_folder else [(given, os.path.basename(given))]:
-            if os.path.abspath(path) not in seen:
-                seen.add(os.path.abspath(path))
-                yield path, relative
+def _real(path: str) -> str:
+    """With the links in its folders followed, so that `..` means what it does to the system."""
+    folder, name = os.path.split(path)
+    return os.path.join(os.path.realpath(folder), name)
 
 
 def _without_collisions(tasks: list[Task], failures: list[Outcome]) -> list[Task]:
     """The first of the tasks that would write one file keeps it."""
-    stems = {os.path.abspath(task.target) for task in tasks}
+    stems = {_real(task.target) for task in tasks}
     extended = {os.path.splitext(stem)[0] for stem in stems}
     owners: dict[str, Task] = {}
     for task in tasks:
-        target = os.path.abspath(task.target)
+        target = _real(task.target)
         # Only the contents tell whether a.mwd and a.obj.mwd both restore a.obj.
         if task.work is decompress_file and target in extended:
             try:
-                target = os.path.abspath(restored_name(task, unpack(task.source))[0])
+                target = _real(restored_name(task, unpack(task.source))[0])
             except (MeshwoodError, OSError) as error:
                 failures.append(task.failed(explain(error)))
                 continue
         if (owner := owners.setdefault(os.path.normcase(target), task)) is not task:
             failures.append(task.failed(f"its output would have the same name as {owner.source}'s"))
     return list(owners.values())
+
+
+def plan_comparison(packed: str, sources: str, settings: Settings) -> tuple[list[Task], Search]:
+    """A task for each `.mwd` file below `packed`. What only one of the folders has is a failure.
+
+    Files that are no meshes count too, if `packed` shows that they were meant to be stored.
+    """
+    search = Search({ENDING}, sources).add([packed], recursive=True)
+    stems = {relative[: -len(ENDING)]: path for path, relative in search.files}
+    given = Search(None, packed).add([sources], recursive=True)
+    present = {relative: path for path, relative in given.files}
+    wants_all = settings.all or any(
+        ending(stem) not in SOURCE_ENDINGS for stem in stems.keys() & present.keys()
+    )
+    tasks = []
+    for stem, path in stems.items():
+        if stem in present:
+            tasks.append(Task(verify_file, path, present[stem], settings, resume=True))
+        else:
+            search.fail(path, f"{path}: its source {os.path.join(sources, stem)} is missing")
+    archives = {_real(path) for path in stems.values()}
+    search.unwanted = []
+    for stem, path in present.items():
+        if stem in stems or _real(path) in archives:
+            continue
+        is_mesh = ending(stem) in SOURCE_ENDINGS and not os.path.basename(stem).startswith("._")
+        if wants_all or is_mesh:
+            search.fail(path, f"{path}: is missing from {packed}")
+        else:
+            search.oddities.append(f"{path}: left out, since it is no mesh and is not in {packed}")
+    for folder in given.empty_folders if wants_all else []:
+        if not os.path.isdir(os.path.join(packed, folder)):
+            path = os.path.join(sources, folder)
+            search.fail(path, f"{path}: this empty folder is missing from {packed}")
+    search.oddities += given.oddities
+    search.failures += given.failures
+    return tasks, search

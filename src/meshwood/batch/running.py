@@ -1,14 +1,16 @@
 """Running tasks on an executor, so that one bad file does not stop the others."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from meshwood.batch.contents import Settings
 from meshwood.batch.planning import plan
+from meshwood.batch.settings import Settings
 from meshwood.batch.streams import STANDARD
 from meshwood.batch.tasks import Outcome, Task, compress_file, decompress_file
+from meshwood.errors import MeshwoodWarning
 from meshwood.limits import DEFAULT_LIMITS, Limits
 
 if TYPE_CHECKING:
@@ -27,11 +29,13 @@ def compress_files(
 ) -> list[Outcome]:
     """Compress files, and all the meshes and maps below folders, each NAME to NAME.mwd.
 
-    Results go beside their sources, or below the folder `output`. What an earlier run made is
-    skipped, and nothing is overwritten without `force`. A bad file raises nothing: its Outcome
-    says why it failed. The work runs on `executor`, or else on a thread for each core.
+    Unless an option loses something, each holds its file itself. Results go beside their sources,
+    or below the folder `output`. One that is right already is skipped, and no other is overwritten
+    without `update` or `force`. A bad file raises nothing: its Outcome says why it failed. The work
+    runs on `executor`, or else on a thread for each core.
 
-    `options` are those of `compress`, with `check` on, and `connectivity_only`, `format`, `limits`.
+    `options` are those of `compress`, with `check` on; `format` and `limits`; and the command's
+    flags `connectivity_only`, `mesh_only`, `all`, `strict`, `update` and `rm`.
     """
     return _run_batch(compress_file, inputs, output, Settings(**options), executor, force)
 
@@ -63,9 +67,10 @@ def _run_batch(
     given = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     paths = [os.fspath(path) for path in given]
     folder = None if output is None else os.fspath(output)
-    tasks, outcomes = plan(
-        work, paths, folder, settings, recursive=True, force=force, as_batch=True
-    )
+    tasks, search = plan(work, paths, folder, settings, recursive=True, force=force, as_batch=True)
+    for oddity in search.oddities:
+        warnings.warn(oddity, MeshwoodWarning, stacklevel=3)
+    outcomes = search.failures
     with ThreadPoolExecutor(cores()) as threads:
         outcomes += run_on(executor or threads, tasks)
     return sorted(outcomes, key=lambda outcome: outcome.source)
@@ -77,8 +82,10 @@ def cores() -> int:
 
 def anchored(task: Task) -> Task:
     """The task with absolute paths, for a worker that has another working directory."""
+    # `abspath` would drop a link before `..`, and name another file.
     source, target = (
-        p if p == STANDARD else os.path.abspath(p) for p in (task.source, task.target)
+        p if p == STANDARD or os.path.isabs(p) else os.path.join(os.getcwd(), p)
+        for p in (task.source, task.target)
     )
     return replace(task, source=source, target=target)
 
@@ -93,7 +100,7 @@ def run_on(
     try:
         for task in tasks:
             try:
-                futures[executor.submit(Task.run, anchored(task))] = task
+                futures[executor.submit(_run, anchored(task), os.urandom(16))] = task
             except BrokenExecutor as error:
                 broken: Future[Outcome] = Future()
                 broken.set_exception(error)
@@ -110,6 +117,11 @@ def run_on(
     finally:
         for future in futures:
             future.cancel()
+
+
+def _run(task: Task, _unique: bytes) -> Outcome:
+    """Dask takes calls with equal arguments for one, and would return an earlier Outcome."""
+    return task.run()
 
 
 def _as_given(task: Task, outcome: Outcome) -> Outcome:

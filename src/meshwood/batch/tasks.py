@@ -1,36 +1,55 @@
 """The work on one file. A task never raises for a bad file: its Outcome says what happened."""
 
+import hashlib
 import os
-import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import IO, cast
 
-from meshwood.batch.contents import (
-    Settings,
-    endings_of,
+from meshwood.batch.earlier import is_restored, why_stale
+from meshwood.batch.notices import collected_warnings, warnings_so_far
+from meshwood.batch.packing import pack_file, refuse_losses
+from meshwood.batch.removal import remove_source, require_removable
+from meshwood.batch.settings import Settings
+from meshwood.batch.streams import (
+    STANDARD,
+    Counted,
+    created,
+    is_plain_file,
+    opened,
+    refuse_to_overwrite,
+    shown,
+)
+from meshwood.batch.unpacking import (
+    ITSELF,
+    chosen_format,
     format_by_name,
-    pack_contents,
-    read_contents,
-    restored_format,
-    verify_contents,
+    with_ending,
     write_contents,
 )
-from meshwood.batch.notices import collected_warnings
-from meshwood.batch.streams import STANDARD, Counted, created, opened, refuse_to_overwrite, shown
-from meshwood.codec.container.fields import POSITIONS, stored_precisions
-from meshwood.codec.container.precision import Precision
-from meshwood.codec.container.sections import ENDING, Container, unpack
-from meshwood.errors import MeshwoodError, MeshwoodWarning
-from meshwood.formats.names import TEXT_FORMATS
+from meshwood.batch.verifying import verify_against, verify_alone
+from meshwood.codec.container.provenance import is_exact, provenance_of
+from meshwood.codec.container.sections import (
+    ENDING,
+    Container,
+    as_bytes,
+    unpack,
+)
+from meshwood.errors import MeshwoodError
+from meshwood.formats.names import (
+    TEXT_FORMATS,
+)
 
 
 @dataclass(frozen=True)
 class Outcome:
     """What became of one file. `status` is "done", "skipped" or "failed"; then `error` says why.
 
-    `max_error` is None unless positions were rounded.
+    `max_error` is None unless positions were rounded. `format` is that of a source that was
+    compressed, or None if it was no mesh. `exact` says that the `.mwd` file that was written or
+    verified holds the source itself, and `verdict` what verifying established.
     """
 
     source: str
@@ -42,13 +61,16 @@ class Outcome:
     target_bytes: int = 0
     vertices: int = 0
     max_error: float | None = None
+    format: str | None = None
+    exact: bool = False
+    verdict: str | None = None
 
 
 @dataclass(frozen=True)
 class Task:
     """If `named`, the user chose `target`; else it lacks its last ending, and perhaps its folder.
 
-    With `resume`, a target that an earlier run made is left as done.
+    With `resume`, it is one of a batch: a target that is right already is left as done.
     """
 
     work: Callable[["Task"], Outcome]
@@ -86,100 +108,134 @@ def explain(error: BaseException) -> str:
 
 
 def compress_file(task: Task) -> Outcome:
-    target = task.target if task.named else task.target + ENDING
-    with opened(task.source) as (file, source):
-        if _is_done(task, target):
-            _check_earlier_output(target, task.settings)
-            return Outcome(task.source, target, "skipped")
-        contents = read_contents(file, task.settings)
-        settings = task.settings.for_one_of_many(contents) if task.resume else task.settings
-        packed = pack_contents(contents, settings)
-        del contents
-    _make_folder(task, target)
-    with created(target, task.force) as output:
-        output.write(packed.data)
-    return Outcome(
-        task.source,
-        target,
-        source_bytes=source.count,
-        target_bytes=len(packed.data),
-        vertices=packed.vertices,
-        max_error=packed.max_error,
-    )
+    target, settings = task.target if task.named else task.target + ENDING, task.settings
+    if settings.rm and task.resume and not os.path.lexists(task.source) and is_plain_file(target):
+        return Outcome(task.source, target, "skipped")  # by another run, since this one looked
+    with opened(task.source) as file:
+        if settings.rm:
+            require_removable(task.source, target)
+        replaces = _is_in_the_way(task, target)
+        packed = (
+            None
+            if replaces and _is_compressed(task, target)
+            else pack_file(
+                file, replace(settings, check=settings.check or settings.rm), task.resume
+            )
+        )
+    if packed is not None:
+        _make_folder(task, target)
+        try:
+            with created(target, task.force or replaces, like=file.status) as output:
+                output.write(packed.data)
+        except FileExistsError:
+            # Another run came first.
+            if not (
+                is_plain_file(target)
+                and _is_in_the_way(task, target)
+                and _is_compressed(task, target)
+            ):
+                raise
+            packed = None
+    if settings.rm:
+        _remove_compressed(task, target, packed.data if packed else None)
+    if packed is None:
+        return Outcome(task.source, target, "skipped")
+    sizes = file.counted.count, len(packed.data), packed.vertices
+    facts = packed.max_error, packed.format, settings.exact or packed.format is None
+    return Outcome(task.source, target, "done", None, (), *sizes, *facts)
+
+
+def _is_compressed(task: Task, target: str) -> bool:
+    """Whether `target`, which exists, can stay. Raises MeshwoodError if it may not be replaced."""
+    if task.force:
+        return False
+    if (reason := why_stale(task.source, target, task.settings)) is None:
+        if task.settings.strict and (source := provenance_of(unpack(target))):
+            refuse_losses(source.losses)
+        return True
+    if not task.settings.update:
+        raise MeshwoodError(f"{target} exists, but {reason}; pass --update to replace it")
+    return False
+
+
+def _remove_compressed(task: Task, target: str, checked: bytes | None) -> None:
+    """Unless its bytes were just `checked`, the target is an earlier run's: check it now."""
+    data = checked or as_bytes(target)
+    container = unpack(data)
+    source = provenance_of(container)
+    if source is None or not source.exact:
+        raise MeshwoodError(f"{target} is not exact, so nothing is deleted")
+    if checked is None:
+        verify_alone(container, task.settings)
+    remove_source(task.source, source.digest, target, hashlib.sha256(data).digest())
 
 
 def decompress_file(task: Task) -> Outcome:
-    with opened(task.source) as (file, source):
-        container = unpack(file)
+    settings = task.settings
+    with opened(task.source) as file:
+        data = file.whole()
+    container = unpack(data)
     target, format = restored_name(task, container)
-    if _is_done(task, target):
+    source = provenance_of(container)
+    if settings.rm:
+        require_removable(task.source, target)
+        if format != ITSELF:
+            raise MeshwoodError("--rm needs an exact file, restored in its own format")
+    written = None
+    if not _is_in_the_way(task, target) or task.force:
+        with suppress(*[FileExistsError] * task.resume):  # another run came first
+            written = _restore(task, container, target, format, file.status)
+    if written is None and not is_restored(container, target, format, settings.limits):
+        raise MeshwoodError(f"{target} exists, but differs; pass --force to overwrite it")
+    if settings.rm and source:
+        remove_source(task.source, hashlib.sha256(data).digest(), target, source.digest)
+    if written is None:
         return Outcome(task.source, target, "skipped")
+    return Outcome(task.source, target, source_bytes=len(data), target_bytes=written)
+
+
+def _restore(
+    task: Task, container: Container, target: str, format: str, like: os.stat_result | None
+) -> int:
     _make_folder(task, target)
-    with created(target, task.force, binary=format not in TEXT_FORMATS) as written:
-        output = Counted(written, shown(target, "standard output"))
+    binary = (format or container.origin) not in TEXT_FORMATS
+    with created(target, task.force, binary, like) as file:
+        output = Counted(file, shown(target, "standard output"))
         write_contents(container, cast(IO[bytes], output), format, task.settings.limits)
-    return Outcome(task.source, target, source_bytes=source.count, target_bytes=output.count)
+        if task.settings.strict:
+            refuse_losses(warnings_so_far())
+    return output.count
 
 
 def restored_name(task: Task, container: Container) -> tuple[str, str]:
-    """The target and its format. A file chooses at most among our own endings."""
-    if task.named:
-        name = PurePath(task.target).name
-        return task.target, task.settings.format or format_by_name(name, container)
-    format = task.settings.format or restored_format(container)
-    endings = endings_of(format)
-    return task.target + ("" if task.target.lower().endswith((*endings,)) else endings[0]), format
+    """The target and its format."""
+    if task.named and not task.settings.format:
+        return task.target, format_by_name(PurePath(task.target).name, container, task.source)
+    format = chosen_format(container, task.settings.format)
+    return task.target if task.named else with_ending(task.target, container, format), format
 
 
 def verify_file(task: Task) -> Outcome:
     """If `named`, the target is the source to compare with."""
-    with opened(task.source) as (file, counted):
-        container = unpack(file)
+    with opened(task.source) as packed:
+        container = unpack(packed.whole())
+    done = Outcome(task.source, source_bytes=packed.counted.count, exact=is_exact(container))
     if not task.named:
-        verify_contents(container, None, task.settings.limits)
-        return Outcome(task.source, source_bytes=counted.count)
-    with opened(task.target) as (file, _):
-        source = read_contents(file, task.settings)
-        if left_out := verify_contents(container, source, task.settings.limits):
-            warnings.warn(f"it leaves out {', '.join(left_out)}", MeshwoodWarning, stacklevel=1)
-    return Outcome(task.source, task.target, source_bytes=counted.count)
+        return replace(done, verdict=verify_alone(container, task.settings))
+    with opened(task.target) as file:
+        verdict = verify_against(container, file, task.settings, by_digest=task.resume)
+    return replace(done, target=task.target, verdict=verdict)
 
 
-def _is_done(task: Task, target: str) -> bool:
-    """Whether an earlier run made `target`. Raises MeshwoodError if anything else is in the way."""
-    if target == STANDARD or not os.path.isfile(target):
+def _is_in_the_way(task: Task, target: str) -> bool:
+    """Whether `target` exists. Raises MeshwoodError if it may be neither replaced nor looked at."""
+    if not is_plain_file(target):
         return False
     if task.source != STANDARD and os.path.samefile(task.source, target):
         raise MeshwoodError("the output would replace the input")
-    if task.force:
-        return False
-    if not task.resume:
+    if not (task.force or task.resume or task.settings.update):
         refuse_to_overwrite(target)
-    if os.path.getmtime(target) < os.path.getmtime(task.source):
-        raise MeshwoodError(f"{target} exists and is older; pass --force to overwrite it")
     return True
-
-
-def _check_earlier_output(target: str, settings: Settings) -> None:
-    try:
-        container = unpack(target)
-        stored = stored_precisions(container)
-    except MeshwoodError as error:
-        raise MeshwoodError(f"{target} exists, but {error}; pass --force to overwrite it") from None
-    differs = container.keeps_order != settings.keep_order or (
-        settings.connectivity_only and stored
-    )
-    for field, precision in stored.items():
-        differs = differs or precision != (
-            Precision(settings.bits, settings.tolerance)
-            if field == POSITIONS
-            else Precision(
-                settings.attribute_bits.get(field.name),
-                settings.attribute_tolerance.get(field.name),
-            )
-        )
-    if differs:
-        raise MeshwoodError(f"{target} was made with other options; pass --force to overwrite it")
 
 
 def _make_folder(task: Task, target: str) -> None:

@@ -6,7 +6,8 @@ files      the options of compress, decompress, verify and info
 work, info running them
 workers    processes and clusters
 maps       random, count, list and draw
-terminal   messages and the progress bar
+summary    the line that ends a run
+terminal, progress   messages, and the progress bar
 """
 
 from meshwood.cli.entry import main

@@ -45,11 +45,11 @@ def add_commands(commands: Any) -> None:
     parser = command(
         "compress",
         _compress,
-        "compress meshes or files of maps; by default nothing is lost",
+        "compress meshes or files of maps; by default the same bytes come back",
         "compress bunny.obj                       writes bunny.obj.mwd\n"
         "compress bunny.obj --bits 14 --reorder -o bunny.mwd\n"
         "compress tile.ply --tolerance 0.001 --attribute-bits normal=10\n"
-        "compress -r scans -o packed              a second run skips what is done\n"
+        "compress -r scans -o packed --all        a whole tree; a second run skips what is done\n"
         "compress - < bunny.ply > bunny.mwd",
     )
     _add_output(parser, "the .mwd file (IN.mwd)")
@@ -58,9 +58,17 @@ def add_commands(commands: Any) -> None:
         "--no-check",
         dest="check",
         action="store_false",
-        help="do not decode the output to check it",
+        help="do not decode a lossy output to check it",
     )
-    _add_batch(parser)
+    group = _add_batch(parser)
+    group.add_argument(
+        "--all",
+        action="store_true",
+        help="also store files that are no readable meshes, and empty folders",
+    )
+    group.add_argument(
+        "--update", action="store_true", help="replace outputs whose source or options have changed"
+    )
     _add_reading(parser, "the input's format, if neither its name nor its content tells")
 
     parser = command(
@@ -79,13 +87,20 @@ def add_commands(commands: Any) -> None:
     parser = command(
         "verify",
         _verify,
-        "check that .mwd files decode, or that one gives back its source",
-        "verify bunny.obj.mwd\nverify bunny.obj.mwd bunny.obj\nverify -r packed",
+        "check that .mwd files decode, or give back their sources, and say how exactly",
+        "verify bunny.obj.mwd\nverify bunny.obj.mwd bunny.obj\nverify -r packed --source scans",
     )
     parser.add_argument(
-        "--source", metavar="FILE", help="compare with this; a second IN that is no .mwd does too"
+        "--source",
+        metavar="PATH",
+        help="compare with this file or folder; a second IN that is no .mwd does too",
     )
-    _add_batch(parser)
+    group = _add_batch(parser)
+    group.add_argument(
+        "--all",
+        action="store_true",
+        help="any file of the source folder that is not stored is a failure",
+    )
     _add_reading(parser, "the source's format")
 
     parser = command(
@@ -99,10 +114,27 @@ def add_commands(commands: Any) -> None:
 
 
 def _add_output(parser: Parser, what: str) -> None:
-    parser.add_argument(
+    place = parser.add_mutually_exclusive_group()
+    place.add_argument(
         "-o", "--output", metavar="OUT", help=f"{what}, a folder for many, or - for standard output"
     )
+    place.add_argument(
+        "-c", "--stdout", dest="output", action="store_const", const="-", help="the same as -o -"
+    )
     parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
+    parser.add_argument(
+        "--rm",
+        action="store_true",
+        help="delete each input once its exact output is checked and on disk",
+    )
+    parser.add_argument(
+        "-k",
+        "--keep",
+        dest="rm",
+        action="store_false",
+        default=False,
+        help="keep the inputs, as is the default",
+    )
 
 
 def _add_losses(parser: Parser) -> None:
@@ -121,6 +153,9 @@ def _add_losses(parser: Parser) -> None:
         help="round positions by at most T on each axis, on a grid that all meshes share",
     )
     positions.add_argument("--connectivity-only", action="store_true", help="keep only the faces")
+    group.add_argument(
+        "--mesh-only", action="store_true", help="keep the mesh exactly, but not the file"
+    )
     group.add_argument("--reorder", action="store_true", help="renumber vertices and faces")
     for option, convert, value in ("bits", whole(1, 32), "N"), ("tolerance", positive, "T"):
         group.add_argument(
@@ -133,7 +168,7 @@ def _add_losses(parser: Parser) -> None:
         )
 
 
-def _add_batch(parser: Parser) -> None:
+def _add_batch(parser: Parser) -> Any:
     group = parser.add_argument_group("many files")
     group.add_argument("-r", "--recursive", action="store_true", help="go through folders")
     workers = group.add_mutually_exclusive_group()
@@ -144,6 +179,10 @@ def _add_batch(parser: Parser) -> None:
         "--scheduler", metavar="ADDRESS", help="run on a Dask cluster that sees the same paths"
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress bar")
+    parser.add_argument(
+        "--strict", action="store_true", help="fail at any loss that no option asked for"
+    )
+    return group
 
 
 def _add_reading(parser: Parser, format_help: str) -> None:

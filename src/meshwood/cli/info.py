@@ -10,20 +10,30 @@ from typing import Any
 
 from meshwood.batch.contents import (
     Maps,
-    Settings,
     claims_compressed,
     read_contents,
     unpack_contents,
 )
+from meshwood.batch.notices import collected_warnings
+from meshwood.batch.settings import Settings
 from meshwood.batch.streams import opened, shown
 from meshwood.batch.tasks import explain, placed
+from meshwood.batch.verifying import asked_losses, verify_alone
 from meshwood.cli.terminal import complain, printable
 from meshwood.cli.work import reading
 from meshwood.codec.connectivity.section import encode_faces
-from meshwood.codec.container import metadata
-from meshwood.codec.container.fields import ARRAY_KINDS, arrays_of, open_array_section
-from meshwood.codec.container.sections import VERSION, Container, Kind, Section, unpack
+from meshwood.codec.container import metadata, provenance
+from meshwood.codec.container.fields import (
+    ARRAY_KINDS,
+    arrays_of,
+    open_array_section,
+    stored_precisions,
+)
+from meshwood.codec.container.precision import EXACT
+from meshwood.codec.container.sections import Container, Kind, Section, unpack
 from meshwood.codec.order import section as order
+from meshwood.codec.printing import indices
+from meshwood.codec.printing import section as printing
 from meshwood.codec.values import section as values
 from meshwood.errors import MeshwoodError
 from meshwood.maps.topology import Topology, topology
@@ -31,6 +41,13 @@ from meshwood.mesh import Mesh
 
 OPTIMAL_BITS = math.log2(256 / 27)
 WORD_METHODS = {0: "optimal", 1: "adaptive"}
+METHOD_NAMES = {
+    Kind.ORDER: order.METHOD_NAMES,
+    Kind.METADATA: metadata.METHOD_NAMES,
+    Kind.INDICES: indices.METHOD_NAMES,
+    Kind.LAYOUT: printing.METHOD_NAMES,
+    Kind.SOURCE: provenance.METHOD_NAMES,
+}
 Report = dict[str, Any]
 
 
@@ -48,18 +65,26 @@ def info(args: argparse.Namespace) -> int:
 
 
 def _report(path: str, settings: Settings) -> Report:
-    with opened(path) as (file, counted):
-        container = None
-        if claims_compressed(file):
-            container = unpack(file)
-            contents = unpack_contents(container, settings.limits)
+    contents: Mesh | Maps | None = None
+    with opened(path) as file:
+        container = unpack(file) if claims_compressed(file) else None
+        if container is None:
+            found = read_contents(file, settings)
+            found.notes.announce(file.name)
+            found.losses.announce(file.name)
+            contents = found.contents
+        elif container.origin is None and provenance.is_exact(container):
+            verify_alone(container, settings)
         else:
-            contents = read_contents(file, settings)
-        facts = _of_maps(contents) if isinstance(contents, Maps) else _of_mesh(contents)
-    report = {"file": shown(path), "bytes": counted.count, "format": contents.format, **facts}
-    report["format_version"] = VERSION if container else None
+            with collected_warnings():  # an exact file has lost nothing that its reader leaves out
+                contents = unpack_contents(container, settings.limits)
+        facts = _facts(contents)
+    size = file.counted.count
+    report = {"file": shown(path), "bytes": size, "format": contents and contents.format, **facts}
+    report["format_version"] = container.version if container else None
     if container is not None:
-        sections = _sections(container, counted.count)
+        report |= _of_source(container)
+        sections = _sections(container, size)
     elif isinstance(contents, Mesh):
         faces = encode_faces(contents)
         sections = [_section(Section(Kind.CONNECTIVITY, faces.adaptive, faces.data))]
@@ -68,6 +93,28 @@ def _report(path: str, settings: Settings) -> Report:
     for section in sections:
         section["bits_per_vertex"] = 8 * section["bytes"] / max(report["vertices"], 1)
     return report | {"sections": sections, "optimal_bits_per_vertex": OPTIMAL_BITS}
+
+
+def _of_source(container: Container) -> Report:
+    source = provenance.provenance_of(container)
+    exact = source is not None and source.exact
+    rounded = stored_precisions(container).items()
+    losses = [
+        f"{field}, rounded: {precision}" for field, precision in rounded if precision != EXACT
+    ]
+    losses += [*asked_losses(container), *(source.losses if source else ())]
+    return {
+        "exact": exact,
+        "source_bytes": source and source.size,
+        "source_sha256": source.digest.hex() if source and exact else None,
+        "losses": [] if exact else losses,
+    }
+
+
+def _facts(contents: Mesh | Maps | None) -> Report:
+    if contents is None:
+        return {"vertices": 0, "edges": 0, "faces": 0}
+    return _of_maps(contents) if isinstance(contents, Maps) else _of_mesh(contents)
 
 
 def _of_mesh(mesh: Mesh) -> Report:
@@ -111,8 +158,7 @@ def _sections(container: Container, size: int) -> list[Report]:
 
 def _section(section: Section) -> Report:
     name = precision = ""
-    methods = {Kind.ORDER: order.METHOD_NAMES, Kind.METADATA: metadata.METHOD_NAMES}
-    method = methods.get(section.kind, WORD_METHODS).get(section.method)
+    method = METHOD_NAMES.get(section.kind, WORD_METHODS).get(section.method)
     if section.kind in ARRAY_KINDS:
         field, stored, _ = open_array_section(section)
         name, precision, method = field.name, str(stored), values.METHOD_NAMES[section.method]
@@ -124,6 +170,13 @@ def _lines(report: Report) -> Iterator[str]:
     version, format = report["format_version"], report["format"]
     kind = f"mwd version {version}" + f", from {format}" * bool(format) if version else format
     yield f"{report['file']}: {report['bytes']:,} bytes, {kind}"
+    if report.get("exact"):
+        yield "  exact: gives back {source_bytes:,} bytes, SHA-256 {source_sha256}".format(**report)
+        if not format:
+            return
+    yield from (
+        f"  lost: {loss.removeprefix('not carried: ')}" for loss in report.get("losses", [])
+    )
     yield "  {vertices:,} vertices, {edges:,} edges, {faces:,} faces".format(**report)
     yield f"  {', '.join(_traits(report))}"
     for array in report.get("arrays", []):
@@ -137,7 +190,7 @@ def _lines(report: Report) -> Iterator[str]:
     line = (
         f"  bound on the connectivity of a closed triangulation: {OPTIMAL_BITS:.4f} bits a vertex"
     )
-    if bound := report.get("bound_bits"):
+    if (bound := report.get("bound_bits")) and report["sections"][0]["kind"] == "connectivity":
         share = 8 * report["sections"][0]["bytes"] / bound
         line += f" and a little more, here {bound // 8:,} bytes, of which it takes {share:.0%}"
     yield line

@@ -133,7 +133,7 @@ def _list(args: argparse.Namespace) -> int:
 
 
 def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
-    from meshwood.batch.streams import created
+    from meshwood.batch.streams import created, refuse_to_overwrite
     from meshwood.formats.maps.files import write_maps
     from meshwood.formats.maps.names import by_ending, checked_format
     from meshwood.formats.names import TEXT_FORMATS
@@ -150,16 +150,20 @@ def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
             f"{format} cannot hold the loops and parallel edges that these tori may have; "
             "pass --simple, or use edge_code (.ec) or twins (.twins)"
         )
+    if not args.force:
+        refuse_to_overwrite(args.output)
     with created(args.output, args.force, binary=format not in TEXT_FORMATS) as file:
         write_maps(maps, file, format=format)
     return 0
 
 
 def _draw(args: argparse.Namespace) -> int:
-    from meshwood.batch.streams import created
+    from meshwood.batch.streams import created, refuse_to_overwrite
     from meshwood.draw.pictures import draw, picture_format
 
     format = picture_format(args.output, args.format or ("svg" if args.output == "-" else None))
+    if not args.force:
+        refuse_to_overwrite(args.output)
     with created(args.output, args.force, binary=format != "svg") as file:
         tri = _chosen_map(args.input, args.map)
         draw(tri, file, show=args.show, root=args.root, labels=args.labels, format=format)
@@ -179,8 +183,8 @@ def _chosen_map(name: str, number: int | None) -> "Triangulation":
 
 
 def _maps_in(name: str) -> Iterator["Triangulation"]:
-    from meshwood.batch.contents import maps_in
+    from meshwood.batch.contents import triangulations_in
     from meshwood.batch.streams import opened
 
-    with opened(name) as (file, _):
-        yield from maps_in(file)
+    with opened(name) as file:
+        yield from triangulations_in(file)

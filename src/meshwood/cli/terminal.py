@@ -1,10 +1,8 @@
-"""Messages and the progress bar. All go to standard error, which leaves standard output to data."""
+"""Messages. All go to standard error, which leaves standard output to data."""
 
-import shutil
 import sys
 
 CLEAR_LINE = "\r\x1b[K"
-BAR_WIDTH = 24
 
 
 def printable(text: str) -> str:
@@ -18,12 +16,3 @@ def say(text: str) -> None:
 
 def complain(text: str) -> None:
     say(f"meshwood: {text}")
-
-
-def show_progress(done: int, total: int, name: str) -> None:
-    """Draw the bar, on a terminal only. It is cleared at the end and by any message."""
-    if sys.stderr.isatty():
-        filled = BAR_WIDTH * done // max(total, 1)
-        line = f"[{'#' * filled:.<{BAR_WIDTH}}] {done:,}/{total:,} {printable(name)}"
-        width = shutil.get_terminal_size().columns - 1 if done < total else 0
-        print(CLEAR_LINE + line[:width], end="", file=sys.stderr, flush=True)

@@ -2,19 +2,23 @@
 
 import argparse
 import os
-from collections import Counter
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
 
-from meshwood.batch.contents import Settings
-from meshwood.batch.planning import find_files, plan
-from meshwood.batch.streams import STANDARD, shown
+from meshwood._progress import listening
+from meshwood.batch.contents import ending
+from meshwood.batch.finding import Search
+from meshwood.batch.planning import plan, plan_comparison
+from meshwood.batch.settings import Settings
+from meshwood.batch.streams import STANDARD, is_plain_file, shown
 from meshwood.batch.tasks import Outcome, Task, compress_file, decompress_file, verify_file
-from meshwood.cli.terminal import complain, say, show_progress
+from meshwood.cli.progress import progress_bar
+from meshwood.cli.summary import batch_summary, summary
+from meshwood.cli.terminal import complain, say
 from meshwood.codec.container.sections import ENDING
 from meshwood.errors import MeshwoodError
 from meshwood.limits import Limits
-
-NAMED_FAILURES = 3
 
 
 def compress(args: argparse.Namespace) -> int:
@@ -28,30 +32,52 @@ def compress(args: argparse.Namespace) -> int:
         check=args.check,
         format=args.format,
         limits=Limits(**dict(args.limit)),
+        mesh_only=args.mesh_only,
+        all=args.all,
+        strict=args.strict,
+        update=args.update,
+        rm=args.rm,
     )
     return _convert(compress_file, "compressed", settings, args)
 
 
 def decompress(args: argparse.Namespace) -> int:
-    return _convert(decompress_file, "decompressed", reading(args), args)
+    settings = replace(reading(args), strict=args.strict, rm=args.rm)
+    return _convert(decompress_file, "decompressed", settings, args)
 
 
 def verify(args: argparse.Namespace) -> int:
-    inputs, source = args.inputs, args.source
-    if source is None and len(inputs) == 2 and not any(map(os.path.isdir, inputs)):
-        first, second = (name.lower().endswith(ENDING) for name in inputs)
-        if not second:
-            inputs, source = inputs[:1], inputs[1]
-        elif not first:
-            inputs, source = inputs[1:], inputs[0]
-    if source is not None and (len(inputs) > 1 or os.path.isdir(inputs[0])):
-        raise MeshwoodError("a source can be compared with one .mwd file only")
-    failures: list[Outcome] = []
+    inputs, source = (args.inputs, args.source) if args.source else _with_source(args.inputs)
+    settings = replace(reading(args), strict=args.strict, all=args.all)
+    if source is not None and len(inputs) > 1:
+        raise MeshwoodError("a source can be compared with one .mwd file or one folder only")
+    if source is not None and os.path.isdir(inputs[0]):
+        if not (args.recursive and os.path.isdir(source)):
+            raise MeshwoodError(
+                "a folder is compared with a folder: verify -r PACKED --source FOLDER"
+            )
+        return _run(*plan_comparison(inputs[0], source, settings), "verified", True, args)
+    search = Search({ENDING}).add(inputs, args.recursive)
     tasks = [
-        Task(verify_file, path, source or STANDARD, reading(args), named=source is not None)
-        for path, _ in find_files(inputs, {ENDING}, args.recursive, failures)
+        Task(verify_file, path, source or STANDARD, settings, named=source is not None)
+        for path, _ in search.files
     ]
-    return _run(tasks, failures, "verified", _is_batch(inputs, args), args)
+    return _run(tasks, search, "verified", _is_batch(inputs, args), args)
+
+
+def _with_source(inputs: list[str]) -> tuple[list[str], str | None]:
+    """Of two inputs, one may be the source of the other."""
+    if len(inputs) != 2:
+        return inputs, None
+    for packed, source in inputs, inputs[::-1]:
+        if not any(map(os.path.isdir, inputs)) and ending(source) != ENDING:
+            return [packed], source
+        if all(map(os.path.isdir, inputs)):
+            stored, others = (Search({ENDING}).add([path], True).files for path in (packed, source))
+            stems = (os.path.join(source, name[: -len(ENDING)]) for _, name in stored)
+            if stored and (not others or any(map(os.path.isfile, stems))):
+                return [packed], source
+    return inputs, None
 
 
 def reading(args: argparse.Namespace) -> Settings:
@@ -66,7 +92,7 @@ def _convert(
     work: Callable[[Task], Outcome], verb: str, settings: Settings, args: argparse.Namespace
 ) -> int:
     as_batch = _is_batch(args.inputs, args)
-    tasks, failures = plan(
+    tasks, search = plan(
         work,
         args.inputs,
         args.output,
@@ -75,69 +101,61 @@ def _convert(
         force=args.force,
         as_batch=as_batch,
     )
-    return _run(tasks, failures, verb, as_batch, args)
+    return _run(tasks, search, verb, as_batch, args)
 
 
 def _run(
-    tasks: list[Task], failures: list[Outcome], verb: str, as_batch: bool, args: argparse.Namespace
+    tasks: list[Task], search: Search, verb: str, as_batch: bool, args: argparse.Namespace
 ) -> int:
-    if not tasks and not failures:
+    for oddity in search.oddities:
+        complain(f"warning: {oddity}")
+    if not (tasks or search.failures or (search.empty_folders and _keeps_folders(args))):
         raise MeshwoodError(f"{', '.join(args.inputs)}: no file there can be {verb}")
+    for failure in search.failures:
+        complain(str(failure.error))
+    outcomes = search.failures + _work(tasks, as_batch, args)
+    failed = any(outcome.error for outcome in outcomes)
+    if args.strict and search.oddities:
+        complain("--strict forbids leaving those out")
+        failed = True
+    if not args.quiet and as_batch:
+        say(batch_summary(outcomes, verb, len(search.unwanted) + len(search.oddities)))
+    elif not args.quiet and not failed:
+        say(summary(outcomes[0]))
+    return int(failed)
+
+
+def _keeps_folders(args: argparse.Namespace) -> bool:
+    return bool(getattr(args, "output", None) and getattr(args, "all", True))
+
+
+def _work(tasks: list[Task], as_batch: bool, args: argparse.Namespace) -> list[Outcome]:
     if as_batch or args.scheduler:
         from meshwood.cli.workers import run_tasks
 
         results = run_tasks(tasks, args.jobs, args.scheduler)
     else:
         results = (task.run() for task in tasks)
-    for failure in failures:
-        complain(str(failure.error))
-    outcomes = list(failures)
-    total = len(failures) + len(tasks)
-    if not args.quiet and tasks:
-        show_progress(len(outcomes), total, shown(tasks[0].source))
-    try:
+    sizes = {task.source: _size(task.source) for task in tasks}
+    total, done, outcomes = sum(sizes.values()), 0, []
+    title = shown(tasks[0].source) if len(tasks) == 1 else f"{len(tasks):,} files"
+    with (
+        closing(results),
+        progress_bar(total, title, not args.quiet) as show,
+        listening((lambda share: show(share * total)) if len(tasks) == 1 else None),
+    ):
         for outcome in results:
             outcomes.append(outcome)
             for warning in outcome.warnings:
                 complain(f"warning: {warning}")
             if outcome.error:
                 complain(outcome.error)
-            if not args.quiet:
-                show_progress(len(outcomes), total, outcome.source)
-    finally:
-        results.close()
-    failed = any(outcome.error for outcome in outcomes)
-    if not args.quiet and as_batch:
-        say(_batch_summary(outcomes, verb))
-    elif not args.quiet and not failed:
-        say(_summary(outcomes[0]))
-    return int(failed)
+            show(done := done + sizes[outcome.source])
+    return outcomes
 
 
-def _summary(outcome: Outcome) -> str:
-    source, target = shown(outcome.source), outcome.target
-    if not outcome.target_bytes:
-        return f"{source}: OK" + (f", gives back {shown(target)}" if target else "")
-    return f"{source} -> {shown(str(target), 'standard output')}: {_sizes([outcome])}"
-
-
-def _batch_summary(outcomes: list[Outcome], verb: str) -> str:
-    counts = Counter(outcome.status for outcome in outcomes)
-    done = [outcome for outcome in outcomes if outcome.target_bytes]
-    line = f"{counts['done']:,} {verb}" + (f" ({_sizes(done)})" if done else "")
-    line += f", {counts['skipped']:,} skipped" * bool(counts["skipped"])
-    if failed := sorted(outcome.source for outcome in outcomes if outcome.error):
-        more = ", ..." * (len(failed) > NAMED_FAILURES)
-        line += f", {len(failed):,} failed: {', '.join(failed[:NAMED_FAILURES])}{more}"
-    return line
-
-
-def _sizes(outcomes: list[Outcome]) -> str:
-    before = sum(outcome.source_bytes for outcome in outcomes)
-    after = sum(outcome.target_bytes for outcome in outcomes)
-    line = f"{before:,} -> {after:,} bytes"
-    if vertices := sum(outcome.vertices for outcome in outcomes):
-        line += f", {after / before:.1%}, {8 * after / vertices:.2f} bits a vertex"
-    if errors := [outcome.max_error for outcome in outcomes if outcome.max_error is not None]:
-        line += f", max error {max(errors):.6g}"
-    return line
+def _size(path: str) -> int:
+    try:
+        return os.path.getsize(path) if is_plain_file(path) else 0
+    except OSError:
+        return 0

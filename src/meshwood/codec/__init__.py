@@ -9,8 +9,11 @@ entropy/        the range coder, and the learning model
 connectivity/   the faces, as the word of closed surfaces
 order/          the numbers that vertices and faces had
 values/         positions and attributes
+printing/       a file's own bytes, from its mesh and a layout
 
 compression, decompression   a mesh, through all of these
+restoration     the bytes of an exact file, checked by their digest
+background      work for the second core
 reordering      the order of a mesh whose own is dropped; frozen, since `verify` repeats it
 verification    whether a file gives back a mesh
 bare            the code of one triangulation, with no container

@@ -6,18 +6,17 @@ from itertools import pairwise
 import numpy as np
 
 from meshwood.arrays import Indices, inverse
+from meshwood.codec.connectivity.decoded import Connectivity
 from meshwood.codec.connectivity.walk import walk_pieces
-from meshwood.codec.connectivity.word import WHAT, new_word_model, read_word, write_word
+from meshwood.codec.connectivity.word import WHAT, Surfaces, new_word_model, read_word, write_word
 from meshwood.codec.container.fields import Places
 from meshwood.codec.container.metadata import decode_metadata, encode_metadata
 from meshwood.codec.container.sections import (
     Container,
-    Data,
     Kind,
     Section,
     is_adaptive,
     pack,
-    unpack,
     within_memory,
 )
 from meshwood.codec.decompression import decode_mesh
@@ -25,9 +24,10 @@ from meshwood.codec.entropy._stream import Stream
 from meshwood.codec.lex_entries import are_names, has_entries, split_entries
 from meshwood.codec.order.section import decode_order, encode_order
 from meshwood.errors import MeshwoodError
-from meshwood.limits import DEFAULT_LIMITS, Limits
+from meshwood.limits import Limits
 from meshwood.maps.pieces import Pieces
 from meshwood.maps.triangulation import Triangulation
+from meshwood.mesh import Mesh
 
 # A batch ends once it has this many faces, so that memory does not grow with the collection.
 BATCH = 1 << 18
@@ -58,24 +58,10 @@ def compress_maps(
     return pack(Container(format, sections or [Section(Kind.MAPS, 0, b"")]))
 
 
-def decompress_maps(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> Iterator[Triangulation]:
-    """The triangulations in a `.mwd` file, decoded a batch at a time; `limits` hold for each batch.
-
-    The file of a mesh that is one closed oriented surface of triangles gives that one.
-    """
-    return decode_maps(unpack(data), limits)
-
-
 def decode_maps(container: Container, limits: Limits) -> Iterator[Triangulation]:
-    sections = container.sections
+    sections = container.contents
     if sections[0].kind != Kind.MAPS:
-        mesh = decode_mesh(container, limits)
-        for name, part in split_entries(mesh) if has_entries(mesh) else [(None, mesh)]:
-            if part.face_size != 3:
-                raise MeshwoodError(f"{name or 'the mesh'} has faces that are not triangles")
-            tri = Triangulation.from_faces(part.corners.reshape(-1, 3))
-            tri.name = name
-            yield tri
+        yield from maps_of_mesh(decode_mesh(container, limits))
         return
     firsts = [place for place, section in enumerate(sections) if section.kind == Kind.MAPS]
     for first, end in pairwise([*firsts, len(sections)]):
@@ -83,6 +69,16 @@ def decode_maps(container: Container, limits: Limits) -> Iterator[Triangulation]
         if [section.kind for section in sections[first:end]] != [k for k in LAYOUT if k in batch]:
             raise MeshwoodError("the file is corrupt: its sections are out of order")
         yield from _decode_batch(batch, limits)
+
+
+def maps_of_mesh(mesh: Mesh) -> Iterator[Triangulation]:
+    """One for each entry of a lex file, or else one."""
+    for name, part in split_entries(mesh) if has_entries(mesh) else [(None, mesh)]:
+        if part.face_size != 3:
+            raise MeshwoodError(f"{name or 'the mesh'} has faces that are not triangles")
+        tri = Triangulation.from_faces(part.corners.reshape(-1, 3))
+        tri.name = name
+        yield tri
 
 
 def _encode_batch(maps: list[Triangulation], keep_order: bool) -> list[Section]:
@@ -93,11 +89,11 @@ def _encode_batch(maps: list[Triangulation], keep_order: bool) -> list[Section]:
     twins = [tri.twin for tri in maps]
     walk = walk_pieces(Pieces(joined(twins, [len(twin) for twin in twins])))
 
-    def attempt(adaptive: bool) -> tuple[Section, Indices]:
+    def attempt(adaptive: bool) -> tuple[Section, Surfaces]:
         stream = Stream()
         stream.count(len(maps))
         surfaces = write_word(stream, walk, new_word_model() if adaptive else None)
-        return Section(Kind.MAPS, adaptive, stream.finish()), surfaces.origin
+        return Section(Kind.MAPS, adaptive, stream.finish()), surfaces
 
     section, decoded = walk.shortest(attempt, lambda code: len(code[0].data))
     sections = [section]
@@ -105,16 +101,13 @@ def _encode_batch(maps: list[Triangulation], keep_order: bool) -> list[Section]:
         half_edges = walk.half_edges()
         labels = joined([tri.origin for tri in maps], [tri.vertex_count for tri in maps])
         vertices = np.empty(len(walk.vertices), np.int32)
-        vertices[decoded] = labels[half_edges]
+        vertices[decoded.origin] = labels[half_edges]
         places = Places(vertices, half_edges[::3] // 3, half_edges)
-        sections.append(Section(Kind.ORDER, *encode_order(decoded, _offsets(decoded), places)))
+        mesh = Connectivity.of_triangles(decoded.origin, decoded.twin, len(vertices))
+        sections.append(Section(Kind.ORDER, *encode_order(mesh, places)))
     if any(names := [tri.name for tri in maps]):
         sections.append(encode_metadata({"names": names}))
     return sections
-
-
-def _offsets(origin: Indices) -> Indices:
-    return np.arange(0, len(origin) + 1, 3, dtype=np.int32)
 
 
 def _decode_batch(batch: dict[Kind, Section], limits: Limits) -> Iterator[Triangulation]:
@@ -128,7 +121,8 @@ def _decode_batch(batch: dict[Kind, Section], limits: Limits) -> Iterator[Triang
         edge_starts = 3 * Pieces(twin).starts
         vertex_starts = np.append(np.minimum.reduceat(origin, edge_starts[:-1]), count)
         if section := batch.get(Kind.ORDER):
-            order = decode_order(section.method, section.data, origin, _offsets(origin), count)
+            mesh = Connectivity.of_triangles(origin, twin, count)
+            order = decode_order(section.method, section.data, mesh)
             for moved, starts in (order.corners, edge_starts), (order.vertices, vertex_starts):
                 if (np.minimum.reduceat(moved, starts[:-1]) != starts[:-1]).any() or (
                     np.maximum.reduceat(moved, starts[:-1]) >= starts[1:]

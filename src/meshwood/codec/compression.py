@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from meshwood._progress import report, stage
 from meshwood.arrays import Indices
 from meshwood.codec.connectivity.section import encode_faces
 from meshwood.codec.container.fields import POSITIONS, Field, Places, array_section, arrays_of
@@ -152,10 +153,13 @@ def encode_mesh(
     # Its arrays may have been replaced since it was checked, and kernels trust them.
     mesh = mesh.replace()
     with DefaultFloats():
-        encoded = _encode(mesh, precisions, keep_order, measure)
+        with stage(0, 0.65 if check else 1):
+            sections, places, largest = encode_sections(mesh, precisions, keep_order, measure)
+        encoded = EncodedMesh(pack(Container(mesh.format, sections)), places, largest)
         if check:
             try:
-                decoded = decode_mesh(unpack(encoded.data), NO_LIMITS)
+                with stage(0.65, 0.95):
+                    decoded = decode_mesh(unpack(encoded.data), NO_LIMITS)
                 compare(decoded, mesh, encoded.places, precisions)
             except MeshwoodError as error:
                 cause = f"the output failed its check, which is a bug: {error}"
@@ -163,19 +167,26 @@ def encode_mesh(
     return encoded
 
 
-def _encode(
-    mesh: Mesh, precisions: dict[Field, Precision], keep_order: bool, measure: bool
-) -> EncodedMesh:
+def encode_sections(
+    mesh: Mesh,
+    precisions: dict[Field, Precision],
+    keep_order: bool = True,
+    measure: bool = False,
+    quick: bool = False,
+) -> tuple[list[Section], Places | None, float]:
+    """For a mesh that has been checked, under DefaultFloats. `quick` is for the order."""
     adaptive, data, connectivity, places = encode_faces(mesh)
+    report(0.2)
     sections = [Section(Kind.CONNECTIVITY, adaptive, data)]
     if keep_order:
-        code = encode_order(connectivity.corners, connectivity.offsets, places)
+        code = encode_order(connectivity, places, quick)
         sections.append(Section(Kind.ORDER, *code))
     else:
         places = with_loose_sorted(mesh, connectivity, places)
 
     domains, max_error = Domains(connectivity), 0.0
-    for field, values in arrays_of(mesh):
+    for done, (field, values) in enumerate(arrays := list(arrays_of(mesh))):
+        report(0.4 + 0.6 * done / len(arrays))
         if (precision := precisions.get(field)) is None:
             continue
         array = encode_values(
@@ -187,5 +198,4 @@ def _encode(
         del array
     if mesh.metadata:
         sections.append(encode_metadata(mesh.metadata))
-    data = pack(Container(mesh.format, sections))
-    return EncodedMesh(data, None if keep_order else places, max_error)
+    return sections, None if keep_order else places, max_error

@@ -1,65 +1,57 @@
-"""From a `.mwd` file back to the mesh."""
+"""From the sections of a `.mwd` file back to the mesh."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from meshwood.arrays import Array, Indices, inverse
+from meshwood._progress import report
+from meshwood.arrays import Indices, inverse
+from meshwood.codec.background import in_background
+from meshwood.codec.connectivity.decoded import Connectivity
 from meshwood.codec.connectivity.section import decode_faces
-from meshwood.codec.container.fields import ARRAY_KINDS, POSITIONS, Field, open_array_section
+from meshwood.codec.container.fields import (
+    ARRAY_KINDS,
+    POSITIONS,
+    Field,
+    Places,
+    open_array_section,
+)
 from meshwood.codec.container.metadata import decode_metadata
 from meshwood.codec.container.sections import (
     Container,
-    Data,
     Kind,
+    Section,
     is_adaptive,
     unknown_method,
-    unpack,
     within_memory,
 )
-from meshwood.codec.order.section import decode_order
+from meshwood.codec.order.section import QUICK, decode_order
 from meshwood.codec.values._float_mode import DefaultFloats
-from meshwood.codec.values.domains import Domains
+from meshwood.codec.values.domains import Domains, Rows
 from meshwood.codec.values.section import METHOD_NAMES, decode_values
 from meshwood.errors import MeshwoodError
-from meshwood.limits import DEFAULT_LIMITS, Limits
+from meshwood.limits import Limits
 from meshwood.mesh import Mesh, Polygons
-
-
-def decompress(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> Mesh:
-    """The mesh in a `.mwd` file, given as bytes, a path or a binary file.
-
-    Raises MeshwoodError if the file is damaged, and LimitError if it claims more than `limits`.
-    """
-    return decode_mesh(unpack(data), limits)
 
 
 @within_memory()
 def decode_mesh(container: Container, limits: Limits) -> Mesh:
-    first, *others = container.sections
-    _check_layout([section.kind for section in container.sections])
-    connectivity = decode_faces(first.data, is_adaptive(first), limits)
+    sections = container.contents
+    _check_layout([section.kind for section in sections])
+    connectivity = decode_faces(sections[0].data, is_adaptive(sections[0]), limits)
     corners, offsets, count = connectivity.corners, connectivity.offsets, connectivity.vertex_count
-    domains, order = Domains(connectivity), None
-    arrays: dict[Field, Array] = {}
+    report(0.15)
+    find_order = _start_order(container, connectivity)
+    rows, spent = _decode_arrays(sections, Domains(connectivity), limits)
     metadata = {}
-    spent = 0
-    for section in others:
-        if section.kind == Kind.ORDER:
-            order = decode_order(section.method, section.data, corners, offsets, count)
-        elif section.kind == Kind.METADATA:
-            metadata = decode_metadata(section, limits, spent)
-        else:
-            field, _, code = open_array_section(section)
-            if section.method not in METHOD_NAMES:
-                raise unknown_method(section)
-            if field in arrays:
-                raise MeshwoodError(f"the file is corrupt: it holds {field} twice")
-            with DefaultFloats():
-                budget = limits.bytes - spent
-                rows = decode_values(domains, field.domain, section.method, code, budget)
-            arrays[field] = rows.array(order.of(field) if order else None)
-            del rows
-            spent += arrays[field].nbytes
-    del connectivity, domains
+    for section in container.of_kind(Kind.METADATA):
+        metadata = decode_metadata(section, limits, spent)
+    order = find_order()
+    del connectivity, find_order
+    arrays = {
+        field: rows.pop(field).array(order.of(field) if order else None) for field in list(rows)
+    }
 
     if order is not None:
         corners = inverse(order.vertices).take(corners.take(order.corners))
@@ -80,6 +72,38 @@ def decode_mesh(container: Container, limits: Limits) -> Mesh:
     )
 
 
+def _start_order(container: Container, connectivity: Connectivity) -> Callable[[], Places | None]:
+    """Values do not depend on the order, so the quick methods leave it to the second core."""
+    for section in container.of_kind(Kind.ORDER):
+        work = partial(decode_order, section.method, section.data, connectivity)
+        if section.method >= QUICK:
+            return in_background(work)
+        order = work()
+        return lambda: order
+    return lambda: None
+
+
+def _decode_arrays(
+    sections: list[Section], domains: Domains, limits: Limits
+) -> tuple[dict[Field, Rows], int]:
+    """Also returns how many bytes of the limit they take."""
+    arrays: dict[Field, Rows] = {}
+    spent = 0
+    sections = [section for section in sections if section.kind in ARRAY_KINDS]
+    for section in sections:
+        field, _, code = open_array_section(section)
+        if section.method not in METHOD_NAMES:
+            raise unknown_method(section)
+        if field in arrays:
+            raise MeshwoodError(f"the file is corrupt: it holds {field} twice")
+        with DefaultFloats():
+            rows = decode_values(domains, field.domain, section.method, code, limits.bytes - spent)
+        arrays[field] = rows
+        spent += domains.count(field.domain) * rows.table[:1].nbytes
+        report(0.15 + 0.8 * len(arrays) / len(sections))
+    return arrays, spent
+
+
 def _faces(corners: Indices, offsets: Indices) -> Indices | Polygons:
     if len(offsets) > 1 and offsets[1] and (offsets[1:] - offsets[:-1] == offsets[1]).all():
         return corners.reshape(-1, offsets[1])
@@ -87,9 +111,11 @@ def _faces(corners: Indices, offsets: Indices) -> Indices | Polygons:
 
 
 def _check_layout(kinds: list[Kind]) -> None:
-    if kinds[0] == Kind.MAPS:
+    if kinds[:1] == [Kind.MAPS]:
         raise MeshwoodError("the file holds a collection of maps, not a mesh: use decompress_maps")
     once = [kind for kind in kinds if kind not in ARRAY_KINDS[1:]]
-    in_order = kinds == sorted(kinds) and kinds[0] == Kind.CONNECTIVITY and kinds[-1] != Kind.MAPS
+    in_order = (
+        kinds == sorted(kinds) and kinds[:1] == [Kind.CONNECTIVITY] and kinds[-1] != Kind.MAPS
+    )
     if not in_order or len(set(once)) < len(once):
         raise MeshwoodError("the file is corrupt: its sections are missing or out of order")

@@ -14,22 +14,26 @@ from meshwood.errors import MeshwoodError
 from meshwood.mesh import Mesh
 
 
-def compare_with_source(container: Container, decoded: Mesh, source: Mesh) -> list[str]:
-    """Raise MeshwoodError where `decoded` differs from `source`. Names what the file leaves out."""
+def compare_with_source(
+    container: Container, decoded: Mesh, source: Mesh
+) -> tuple[dict[Field, float], list[str]]:
+    """`compare`, as exactly as the file says. Also names what the file leaves out."""
     places = None if container.keeps_order else with_loose_sorted(source, *decoder_order(source))
     precisions = stored_precisions(container)
     left_out = [str(field) for field, _ in arrays_of(source) if field not in precisions]
     if source.metadata and not decoded.metadata:
         left_out.append("the metadata")
         source = source.replace(metadata=None)
-    compare(decoded, source, places, precisions)
-    return left_out
+    return compare(decoded, source, places, precisions), left_out
 
 
 def compare(
     decoded: Mesh, source: Mesh, places: Places | None, precisions: Mapping[Field, Precision]
-) -> None:
-    """Raise MeshwoodError unless `decoded` is `source`, at `places` if any, with these arrays."""
+) -> dict[Field, float]:
+    """Raise MeshwoodError unless `decoded` is `source`, at `places` if any, with these arrays.
+
+    Returns the largest error of each array that is rounded.
+    """
     counts = [(mesh.vertex_count, mesh.face_count) for mesh in (decoded, source)]
     if counts[0] != counts[1]:
         raise MeshwoodError(
@@ -39,13 +43,18 @@ def compare(
         )
     _compare_faces(decoded, source, places)
     given, restored = dict(arrays_of(source)), dict(arrays_of(decoded))
+    errors = {}
     for field in {**precisions, **restored}:
         if field not in given or field not in restored:
             raise MeshwoodError(f"only one of the file and the source has {field}")
         rows = places.of(field) if places else None
-        _compare_array(field, restored[field], given[field], precisions.get(field, EXACT), rows)
+        precision = precisions.get(field, EXACT)
+        error = _compare_array(field, restored[field], given[field], precision, rows)
+        if precision != EXACT:
+            errors[field] = error
     if decoded.metadata != source.metadata:
         raise MeshwoodError("the metadata differs from the source's")
+    return errors
 
 
 def _compare_faces(decoded: Mesh, source: Mesh, places: Places | None) -> None:
@@ -63,7 +72,7 @@ def _compare_faces(decoded: Mesh, source: Mesh, places: Places | None) -> None:
 
 def _compare_array(
     field: Field, restored: Array, values: Array, precision: Precision, rows: Array | None
-) -> None:
+) -> float:
     values = values if rows is None else values.take(rows, axis=0)
     if (restored.dtype, restored.shape) != (values.dtype, values.shape):
         raise MeshwoodError(
@@ -77,9 +86,11 @@ def _compare_array(
                 f"in {field}, a value is {error:.6g} from the source's, "
                 f"where the file allows {bound:.6g}"
             )
-    elif values.size:
+        return error
+    if values.size:
         a, b = (np.ascontiguousarray(x).reshape(-1).view(np.uint8) for x in (restored, values))
         if not np.array_equal(a, b):
             row = int((a != b).argmax()) // (len(a) // len(values))
             row = row if rows is None else rows[row]
             raise MeshwoodError(f"in {field}, row {row} of the source differs")
+    return 0.0

@@ -5,7 +5,9 @@ the rest is named in a warning.
 
 names         the formats, their endings, and which are text
 sniff         telling a format from a file's first bytes
-files         `read` and `write`, and the table of readers and writers
+families      the table of readers and writers
+files         `read` and `write`
+compressed    `decompress`: the mesh in a `.mwd` file
 obj/ off/ ply/ stl/ scenes/ lex     one format each
 interop       meshes of trimesh and meshio
 maps/         files of many triangulations

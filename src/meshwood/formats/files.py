@@ -5,34 +5,15 @@ from pathlib import PurePath
 
 from meshwood.codec.container.sections import ENDING, MAGIC
 from meshwood.errors import MeshwoodError
-from meshwood.formats import lex
 from meshwood.formats.common.atomic import atomic_write
 from meshwood.formats.common.export import Export
 from meshwood.formats.common.file_objects import File, bytes_side, write_blocks
 from meshwood.formats.common.source import Source, name_of
+from meshwood.formats.families import FAMILIES, read_source
 from meshwood.formats.names import FORMATS, family_by_ending, family_of
-from meshwood.formats.obj import reader as obj_reader
-from meshwood.formats.obj import writer as obj_writer
-from meshwood.formats.off import reader as off_reader
-from meshwood.formats.off import writer as off_writer
-from meshwood.formats.ply import reader as ply_reader
-from meshwood.formats.ply import writer as ply_writer
-from meshwood.formats.scenes import through_trimesh
-from meshwood.formats.sniff import choose_family
-from meshwood.formats.stl import reader as stl_reader
-from meshwood.formats.stl import writer as stl_writer
+from meshwood.formats.sniff import refuse_by_header
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.mesh import Mesh, Polygons
-
-# The reader and the writer of each family.
-FAMILIES = {
-    "obj": (obj_reader.read, obj_writer.encode),
-    "off": (off_reader.read, off_writer.encode),
-    "ply": (ply_reader.read, ply_writer.encode),
-    "stl": (stl_reader.read, stl_writer.encode),
-    "lex": (lex.read, lex.encode),
-    **dict.fromkeys(["glb", "gltf", "3mf"], (through_trimesh.read, through_trimesh.encode)),
-}
 
 
 def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LIMITS) -> Mesh:
@@ -42,27 +23,29 @@ def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LI
     format. What a `Mesh` cannot hold is named in a MeshwoodWarning. Raises MeshwoodError, with
     the line or offset, for a file that is malformed, ambiguous, cut short or past `limits`.
     """
-    family = None if format is None else family_of(format)
+    if format is not None:
+        family_of(format)
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
+            refuse_by_header(file.peek(), os.fstat(file.fileno()).st_size, name_of(source), limits)
             opened = Source(os.fsdecode(source), file.read(), limits, is_path=True)
     else:
         data = bytes_side(source, "read").read()
         data = data.encode(errors="surrogatepass") if isinstance(data, str) else bytes(data)
         opened = Source(name_of(source), data, limits)
-    if not opened.data:
-        raise opened.error("the file is empty")
-    if family is None and (opened.data.startswith(MAGIC) or _names_mwd(opened.name)):
-        from meshwood.codec.decompression import decompress
+    if (
+        format is None
+        and opened.data
+        and (opened.data.startswith(MAGIC) or _names_mwd(opened.name))
+    ):
+        from meshwood.formats.compressed import decompress
 
         try:
             return decompress(opened.data, limits=limits)
         except MeshwoodError as error:
             raise type(error)(f"{opened.name}: {error}") from None
-    opened.family = family or choose_family(opened)
-    reader, _ = FAMILIES[opened.family]
-    mesh = reader(opened)
-    opened.check_size(mesh)
+    mesh = read_source(opened, format)
+    opened.notes.announce(opened.name)
     opened.losses.announce(opened.name)
     return mesh
 

@@ -5,6 +5,7 @@ import re
 from meshwood.formats.common.source import Source
 from meshwood.formats.names import FORMATS, family_by_ending
 from meshwood.formats.text.encodings import without_mark
+from meshwood.limits import Limits
 
 _HEAD = 1 << 16
 _COMMENTS = rb"(?>(?:\s|#[^\r\n]*+)*)"
@@ -30,6 +31,19 @@ _FOREIGN = {
 
 def fits_binary_stl(data: bytes) -> bool:
     return len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
+
+
+def refuse_by_header(head: bytes, size: int | None, name: str, limits: Limits) -> None:
+    """Raise LimitError if the start of a file of `size` bytes tells that it is too large."""
+    count = int.from_bytes(head[80:84], "little")
+    # Only a length that agrees makes the count certain, since exporters get it wrong.
+    if size == 84 + 50 * count:
+        limits.check("faces", count, f"{name}, offset 80")
+        limits.check("corners", 3 * count, f"{name}, offset 80")
+    elif head.startswith(b"ply"):
+        declared = rb"(?m)^element (vertex|face) (\d{1,18})\s"
+        for element, size in re.findall(declared, head.partition(b"end_header")[0]):
+            limits.check("faces" if element == b"face" else "vertices", int(size), name)
 
 
 def text_head(data: bytes) -> tuple[bytes, bool]:
@@ -59,7 +73,7 @@ def choose_family(source: Source) -> str:
     if found is None and is_text:
         found = _first_match(_TEXT, head)
     if found and named and found != named:
-        source.warn(f"read as {found.upper()}, which it is despite its ending")
+        source.note(f"read as {found.upper()}, which it is despite its ending")
     found = found or named
     if found is None and is_text:
         found = _first_match(_FAINT, head)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from meshwood.arrays import Indices
 
 
@@ -27,3 +29,9 @@ class Connectivity:
     twin: Indices
     vertex_of: Indices
     corner_at: Indices
+
+    @classmethod
+    def of_triangles(cls, origin: Indices, twin: Indices, count: int) -> "Connectivity":
+        """Of closed oriented triangulations, which need no closing."""
+        each = np.arange(len(origin) + 1, dtype=np.int32)
+        return cls(count, origin, each[::3].copy(), origin, twin, each[:count], each[:-1])

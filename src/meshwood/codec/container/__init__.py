@@ -5,4 +5,5 @@ sections    packing and unpacking the file
 precision   how exactly an array is stored
 fields      a mesh's arrays as sections
 metadata    its other data, as JSON
+provenance  the digest of the source, and what was lost of it
 """

@@ -37,14 +37,22 @@ def decode_metadata(section: Section, limits: Limits, spent: int) -> dict[str, A
         if section.method == DEFLATED:
             inflater = zlib.decompressobj(RAW_DEFLATE)
             data = inflater.decompress(data, min(max(limits.bytes - spent, 0) + 1, 2**62))
-        metadata = None
-        if spent + len(data) <= limits.bytes:
+        metadata, size = None, _size_in_memory(data)
+        if spent + size <= limits.bytes:
             if section.method == DEFLATED and (not inflater.eof or inflater.unused_data):
                 raise ValueError("the deflate stream ends in the wrong place")
             metadata = json.loads(data.decode(errors="surrogatepass"))
     except (zlib.error, ValueError, RecursionError) as error:
         raise MeshwoodError(f"the metadata is corrupt: {error}") from None
-    limits.check("bytes", spent + len(data), "the metadata")
+    limits.check("bytes", spent + size, "the metadata")
     if not isinstance(metadata, dict):
         raise MeshwoodError("the metadata is corrupt: it is not a JSON object")
     return metadata
+
+
+def _size_in_memory(text: bytes) -> int:
+    """About what Python needs to hold this JSON, where two bytes can make a list of 56."""
+    costs = {b"[": 96, b"{": 192, b",": 40, b":": 40, b'"': 28}
+    # One wide character makes a whole string take four bytes for each.
+    width = 1 if text.isascii() and b"\\u" not in text else 4
+    return width * len(text) + sum(cost * text.count(mark) for mark, cost in costs.items())

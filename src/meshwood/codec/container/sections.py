@@ -13,7 +13,7 @@ from meshwood.errors import LimitError, MeshwoodError
 
 ENDING = ".mwd"
 MAGIC = b"\x89MWD"
-VERSION = 1
+VERSION = 2  # the newest. A file that needs nothing of it is written as version 1.
 LAST = 0x80
 # The formats that one byte names. Any other follows the byte SPELT as text.
 ORIGINS = (
@@ -35,6 +35,9 @@ class Kind(IntEnum):
     CORNER = 5
     METADATA = 6
     MAPS = 7
+    INDICES = 8
+    LAYOUT = 9
+    SOURCE = 10
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,11 @@ class Section:
     method: int
     data: bytes
 
+    @property
+    def version(self) -> int:
+        """The first that has its kind and method."""
+        return 2 if self.kind > Kind.MAPS or (self.kind == Kind.ORDER and self.method > 1) else 1
+
 
 @dataclass(frozen=True)
 class Container:
@@ -50,6 +58,18 @@ class Container:
 
     origin: str | None
     sections: Sequence[Section]
+
+    @property
+    def version(self) -> int:
+        return max(section.version for section in self.sections)
+
+    def of_kind(self, kind: Kind) -> list[Section]:
+        return [section for section in self.sections if section.kind == kind]
+
+    @property
+    def contents(self) -> list[Section]:
+        """The sections of the mesh or the maps, without those about their source."""
+        return [section for section in self.sections if section.kind <= Kind.MAPS]
 
     @property
     def keeps_order(self) -> bool:
@@ -99,14 +119,15 @@ class Cursor:
 
 
 def pack(container: Container) -> bytes:
-    parts = [MAGIC, bytes([VERSION])]
+    parts = [MAGIC, bytes([version := container.version])]
     if container.origin in ORIGINS:
         parts.append(bytes([ORIGINS.index(container.origin)]))
     else:
         parts += [bytes([SPELT]), text(str(container.origin))]
     for place, section in enumerate(container.sections, 1):
-        tag = LAST * (place == len(container.sections)) | section.kind << 4 | section.method
-        parts += [bytes([tag]), varint(len(section.data)), section.data]
+        last, kind, method = LAST * (place == len(container.sections)), section.kind, section.method
+        tag = [last | kind << 4 | method] if version == 1 else [last | kind, method]
+        parts += [bytes(tag), varint(len(section.data)), section.data]
     return seal(b"".join(parts))
 
 
@@ -128,10 +149,11 @@ def unpack(source: Data) -> Container:
         )
     code = cursor.byte()
     origin = cursor.text() if code == SPELT else ORIGINS[min(code, len(ORIGINS) - 1)]
-    sections, tag = [], 0
+    found, tag = [], 0
     while not tag & LAST:
         tag = cursor.byte()
-        sections.append(Section(Kind(tag >> 4 & 7), tag & 15, cursor.take(cursor.number())))
+        kind, method = (tag & ~LAST, cursor.byte()) if version > 1 else (tag >> 4 & 7, tag & 15)
+        found.append((kind, method, cursor.take(cursor.number())))
     body = memoryview(data)[: cursor.offset]
     if int.from_bytes(cursor.take(4), "little") != zlib.crc32(body):
         raise MeshwoodError(f"the file is corrupt: the checksum at offset {len(body):,} is wrong")
@@ -139,7 +161,12 @@ def unpack(source: Data) -> Container:
         raise MeshwoodError(f"the file has trailing bytes from offset {cursor.offset:,}")
     if version < 1 or len(ORIGINS) <= code < SPELT:
         raise MeshwoodError("the file is corrupt: its header names no known version or format")
-    return Container(origin, sections)
+    if any(kind > max(Kind) for kind, _, _ in found):
+        raise MeshwoodError("the file has a section of an unknown kind: upgrade Meshwood")
+    container = Container(origin, [Section(Kind(kind), how, data) for kind, how, data in found])
+    if container.version != version:
+        raise MeshwoodError(f"the file is corrupt: its sections are not of version {version}")
+    return container
 
 
 def as_bytes(source: Data) -> bytes:

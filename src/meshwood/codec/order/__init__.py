@@ -6,6 +6,7 @@ docs/format-order.md has the bytes.
 _rank_set       the numbers not yet used, and jumps among them
 _vertex_order   the labels
 _face_order     the sequence of the faces, and each one's first corner
+_quick_faces    the same by a simpler model, for large exact files
 search          the encoder's choice of how to find a face
 section         all of that, as one section
 """

@@ -3,24 +3,29 @@
 import numpy as np
 
 from meshwood.arrays import Indices, inverse
+from meshwood.codec.connectivity.decoded import Connectivity
 from meshwood.codec.container.fields import Places
 from meshwood.codec.entropy._bit_model import BitModel
 from meshwood.codec.entropy._stream import Stream
 from meshwood.codec.order._face_order import BESIDE, Anchoring, code_sequence
+from meshwood.codec.order._quick_faces import code_quick_sequence
 from meshwood.codec.order._vertex_order import code_labels, earlier_neighbours
 from meshwood.codec.order.search import choose_plan
 from meshwood.errors import MeshwoodError
 
 WHAT = "the order"
 FIRST_USE, LABELLED = range(2)
+QUICK = 2  # added to either, from version 2
 METHOD_NAMES = {FIRST_USE: "vertices by first use", LABELLED: "vertices and faces"}
+METHOD_NAMES |= {method + QUICK: f"{name}, quick" for method, name in METHOD_NAMES.items()}
 
 
-def encode_order(corners: Indices, offsets: Indices, places: Places) -> tuple[int, bytes]:
+def encode_order(mesh: Connectivity, places: Places, quick: bool = False) -> tuple[int, bytes]:
     """The method and the code, given decoded faces and the file's number for each decoded item.
 
     Vertices in no face and empty faces must come last, in the file's order.
     """
+    corners, offsets = mesh.corners, mesh.offsets
     filled = _filled(offsets)
     stream = Stream()
     gaps = np.diff(places.faces[filled:].astype(np.int64), prepend=-1) - 1
@@ -40,15 +45,14 @@ def encode_order(corners: Indices, offsets: Indices, places: Places) -> tuple[in
     first_use = named[0] == 0 and bool((newest[1:] - newest[:-1] <= 1).all())
     plan = stream.raw(3, choose_plan(named, newest if first_use else None, starts, sizes, faces))
     del named, newest
-    method = FIRST_USE if first_use else LABELLED
-    _code(stream, method, plan, corners, offsets, places.vertices.copy(), faces, turns)
+    method = (FIRST_USE if first_use else LABELLED) + QUICK * quick
+    _code(stream, method, plan, mesh, places.vertices.copy(), faces, turns)
     return method, stream.finish()
 
 
-def decode_order(
-    method: int, data: bytes, corners: Indices, offsets: Indices, count: int
-) -> Places:
-    """The decoded item at each place of the file, which has `count` vertices."""
+def decode_order(method: int, data: bytes, mesh: Connectivity) -> Places:
+    """The decoded item at each place of the file."""
+    corners, offsets, count = mesh.corners, mesh.offsets, mesh.vertex_count
     filled = _filled(offsets)
     stream = Stream(data)
     gaps = np.zeros(len(offsets) - 1 - filled, np.int64)
@@ -59,7 +63,7 @@ def decode_order(
     label = np.arange(count, dtype=np.int32)
     faces, turns = np.zeros(filled, np.int32), np.zeros(filled, np.int32)
     if filled:
-        _code(stream, method, plan, corners, offsets, label, faces, turns)
+        _code(stream, method, plan, mesh, label, faces, turns)
     stream.check_end(WHAT)
 
     first, sizes = offsets[faces], np.diff(offsets)[faces]
@@ -83,17 +87,20 @@ def _code(
     stream: Stream,
     method: int,
     plan: int,
-    corners: Indices,
-    offsets: Indices,
+    mesh: Connectivity,
     label: Indices,
     faces: Indices,
     turns: Indices,
 ) -> None:
-    if method == FIRST_USE:
+    corners, offsets = mesh.corners, mesh.offsets
+    if method % QUICK == FIRST_USE:
         label[:] = -1
     else:
         lower = earlier_neighbours(corners, offsets, int(corners.max()) + 1)
         code_labels(stream, BitModel(), lower, label)
         stream.check(WHAT)
     beside, anchoring = divmod(plan, BESIDE)
-    code_sequence(stream, BitModel(), corners, offsets, beside, anchoring, label, faces, turns)
+    if method >= QUICK:
+        code_quick_sequence(stream, mesh, anchoring, label, faces, turns)
+    else:
+        code_sequence(stream, BitModel(), corners, offsets, beside, anchoring, label, faces, turns)

@@ -2,22 +2,37 @@
 
 import errno
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import BinaryIO
+
+TEMPORARY = re.compile(r"\.meshwood-[0-9a-f]{16}\.tmp")
+_STANDARD = {"/dev/stdout": 1, "/dev/stderr": 2}
 
 
 @contextmanager
-def atomic_write(path: str | os.PathLike[str], *, overwrite: bool = True) -> Iterator[BinaryIO]:
+def atomic_write(
+    path: str | os.PathLike[str], *, overwrite: bool = True, like: os.stat_result | None = None
+) -> Iterator[BinaryIO]:
     """Open a binary file that takes the name `path` once the block ends without an exception.
 
     Until then, and after any failure, an earlier file of that name is intact. A file that is
-    replaced keeps its permissions, and a symbolic link keeps pointing at it. A device or a FIFO
-    is written directly. With `overwrite=False`, raises FileExistsError rather than replace a
+    replaced keeps its permissions, and a symbolic link keeps pointing at it. With `like`, it
+    takes that file's permissions and date instead. A device, a FIFO or a name such as /dev/stdout
+    is written directly.
+
+    With `overwrite=False`, raises FileExistsError rather than replace a
     file, even one that appears while the block runs. Any OSError names `path`.
     """
     path = os.fspath(path)
+    if (descriptor := descriptor_of(path)) is not None:
+        # Opening the name again would truncate a log that the shell opened to append to.
+        with open(descriptor, "wb", closefd=False) as stream:
+            yield stream
+        return
     try:
         mode = os.stat(path).st_mode
     except FileNotFoundError:
@@ -33,12 +48,20 @@ def atomic_write(path: str | os.PathLike[str], *, overwrite: bool = True) -> Ite
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".meshwood-{os.urandom(8).hex()}.tmp")
     try:
-        with open(temporary, "xb") as file:
+        mode = like.st_mode if like else mode
+        # A private file must not be open to others even for a moment.
+        with open(temporary, "xb", opener=partial(os.open, mode=0o600 if mode else 0o666)) as file:
+            if like and hasattr(os, "chown"):
+                with suppress(OSError):  # as a user who is not in that group
+                    os.chown(temporary, -1, like.st_gid)
             if mode is not None:
                 with suppress(OSError):  # some file systems have no permissions
                     os.chmod(temporary, mode & 0o777)
             yield file
             file.flush()
+            if like:
+                with suppress(OSError):
+                    os.utime(temporary, ns=(like.st_atime_ns, like.st_mtime_ns))
             os.fsync(file.fileno())
         if overwrite:
             os.replace(temporary, target)
@@ -51,6 +74,19 @@ def atomic_write(path: str | os.PathLike[str], *, overwrite: bool = True) -> Ite
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def descriptor_of(path: str) -> int | None:
+    """The open file that a name such as /dev/stdout or /dev/fd/3 stands for."""
+    for _ in range(8):
+        if found := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", path):
+            return int(found[1])
+        if path in _STANDARD:
+            return _STANDARD[path]
+        if not os.path.islink(path):
+            break
+        path = os.path.join(os.path.dirname(path), os.readlink(path))
+    return None
 
 
 def _exists(path: str) -> FileExistsError:

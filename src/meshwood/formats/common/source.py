@@ -27,6 +27,7 @@ class Source:
     is_text: bool = False
     first_line: int = 1
     losses: Losses = field(default_factory=Losses)
+    notes: Losses = field(default_factory=Losses)  # oddities that lose nothing
 
     def error(self, cause: str, offset: int | None = None) -> MeshwoodError:
         return MeshwoodError(f"{self.place(offset)}: {cause}")
@@ -48,6 +49,9 @@ class Source:
     def warn(self, loss: str) -> None:
         self.losses.append(loss)
 
+    def note(self, oddity: str) -> None:
+        self.notes.append(oddity)
+
     def check(self, field: str, claimed: int, offset: int | None = None) -> None:
         if claimed > getattr(self.limits, field):
             self.limits.check(field, claimed, self.place(offset))
@@ -68,7 +72,7 @@ class Source:
             raise self.error(f"broken {error.encoding} text: {error.reason}", error.start) from None
         self.data = data.rstrip(b"\0\x1a")
         if data.endswith(bytes(4)):
-            self.warn("the text ends in zero bytes, as that of a file cut short may")
+            self.note("the text ends in zero bytes, as that of a file cut short may")
         self.is_text = True
 
     def check_parser(self, parser: Parser, context: str = "") -> None:

@@ -22,7 +22,7 @@ _BINARY = re.compile(rb"(?i)(?>(?:\s|#[^\r\n]*+)*)([stcn4]{0,6})off[ \t]+binary[
 
 
 @dataclass
-class _Header:
+class Header:
     prefix: bytes  # in lower case, and without the "n" that announces a dimension
     dimension: int
     vertices: int
@@ -74,10 +74,10 @@ def read(source: Source) -> Mesh:
     )
 
 
-_Content = tuple[_Header, _Table, Array, Array, _Table]
+_Content = tuple[Header, _Table, Array, Array, _Table]
 
 
-def _header(source: Source, prefix: bytes, counts: list[int], at: int) -> _Header:
+def _header(source: Source, prefix: bytes, counts: list[int], at: int) -> Header:
     dimension = 3
     if len(counts) == 4:
         dimension, *counts = counts
@@ -86,10 +86,10 @@ def _header(source: Source, prefix: bytes, counts: list[int], at: int) -> _Heade
         raise source.error(f"the vertices have {dimension} dimensions; only 2 and 3 are read", at)
     source.check("vertices", counts[0], at)
     source.check("faces", counts[1], at)
-    return _Header(prefix, dimension, *[*counts, 0][:3])
+    return Header(prefix, dimension, *[*counts, 0][:3])
 
 
-def _read_header(source: Source) -> tuple[_Header, int]:
+def read_header(source: Source) -> tuple[Header, int]:
     keyword = _KEYWORD.match(source.data, at := Parser(source.data).next_token() or 0)
     prefix = keyword[1].lower() if keyword else b""
     parser = Parser(source.data, keyword.end() if keyword else at)
@@ -114,7 +114,7 @@ def _read_header(source: Source) -> tuple[_Header, int]:
 
 def _read(source: Source) -> _Content:
     source.as_text()
-    header, start = _read_header(source)
+    header, start = read_header(source)
     try:
         return _read_lines(source, header, start)
     except MeshwoodError as error:
@@ -129,7 +129,7 @@ def _read(source: Source) -> _Content:
         return _unpack(source, header, body)
 
 
-def _read_lines(source: Source, header: _Header, start: int) -> _Content:
+def _read_lines(source: Source, header: Header, start: int) -> _Content:
     parser = Parser(source.data, start)
     least = header.coordinates + 3 * (b"n" in header.prefix) + 2 * (b"st" in header.prefix)
     values, widths, pointed, _, _ = parser.rows(header.vertices, least, False)
@@ -156,12 +156,12 @@ def _read_lines(source: Source, header: _Header, start: int) -> _Content:
     return header, points, corners, sizes, tails
 
 
-def _out_of_range(source: Source, header: _Header, index: int, at: int | None) -> MeshwoodError:
+def _out_of_range(source: Source, header: Header, index: int, at: int | None) -> MeshwoodError:
     count = counted(header.vertices, "vertex", "vertices")
     return source.error(f"index {index} is out of range: the file has {count}, numbered from 0", at)
 
 
-def _elements(header: _Header, width: int, real: str, coloured: bool) -> list[Element]:
+def _elements(header: Header, width: int, real: str, coloured: bool) -> list[Element]:
     face = [Property("corners", np.dtype("i4"), 4), Property("color", np.dtype(real), 4)]
     return [
         Element(
@@ -195,7 +195,7 @@ def _read_binary(source: Source, start: re.Match[bytes]) -> _Content:
     raise errors[0]
 
 
-def _unpack(source: Source, header: _Header, body: Body) -> _Content:
+def _unpack(source: Source, header: Header, body: Body) -> _Content:
     def flat(column: Array | Ragged) -> tuple[Array, Array]:
         if isinstance(column, Ragged):
             return column.values, column.lengths
@@ -212,7 +212,7 @@ def _unpack(source: Source, header: _Header, body: Body) -> _Content:
     return header, first, corners, sizes, second
 
 
-def _vertex_attributes(source: Source, header: _Header, points: _Table) -> dict[str, Array]:
+def _vertex_attributes(source: Source, header: Header, points: _Table) -> dict[str, Array]:
     rows, column, found = points.rows, header.coordinates, {}
     if b"n" in header.prefix:
         found["normal"] = rows.table(column, column + 3)

@@ -46,8 +46,7 @@ def read(source: Source) -> Mesh:
     source.is_text = True
     header = read_header(source)
     elements = header.elements
-    vertex = _find(elements, _VERTEX_NAMES)
-    face = _find(elements, _FACE_NAMES)
+    vertex, face = mesh_elements(elements)
     strips = _find(elements, ("tristrips",)) if face is None or not elements[face].count else None
     face = face if strips is None else strips
     vertex_count = 0 if vertex is None else elements[vertex].count
@@ -55,7 +54,7 @@ def read(source: Source) -> Mesh:
     source.check("faces", 0 if face is None else elements[face].count)
     if vertex_count > MAX_INDEX:
         raise source.error(f"{vertex_count:,} vertices are more than the {MAX_INDEX:,} supported")
-    body = _body(source, header)
+    body = read_body(source, header)
     metadata = _metadata(header)
     others = [i for i in range(len(elements)) if i not in (vertex, face)]
     _keep_small_elements(source, [(elements[i], body.columns[i]) for i in others], metadata)
@@ -79,12 +78,24 @@ def read(source: Source) -> Mesh:
     )
 
 
+def mesh_elements(elements: list[Element]) -> tuple[int | None, int | None]:
+    """Which is that of the vertices, and which that of the faces."""
+    return _find(elements, _VERTEX_NAMES), _find(elements, _FACE_NAMES)
+
+
+def index_list(element: Element) -> str:
+    """The name of the list of a face's vertices, or "" if there is none."""
+    lists = {p.name.lower(): p.name for p in reversed(element.properties) if p.length_size}
+    whole = [p.name for p in element.properties if p.length_size and p.dtype.kind != "f"]
+    return next((lists[n] for n in _INDEX_NAMES if n in lists), whole[0] if len(whole) == 1 else "")
+
+
 def _find(elements: list[Element], names: tuple[str, ...]) -> int | None:
     lowered = [element.name.lower() for element in elements]
     return next((lowered.index(name) for name in names if name in lowered), None)
 
 
-def _body(source: Source, header: Header) -> Body:
+def read_body(source: Source, header: Header) -> Body:
     order, start = FLAVOURS[header.format][1], header.size
     if not order:
         start -= len(codecs.BOM_UTF8) * source.data.startswith(codecs.BOM_UTF8)
@@ -175,13 +186,13 @@ def _positions(source: Source, columns: Columns) -> Array | None:
     axes = _spelled(columns, ("x", "y", "z"))
     if len(axes) < 2:
         if columns:
-            source.warn("the vertices have no x, y and z, so the mesh has no positions")
+            source.note("the vertices have no x, y and z, so the mesh has no positions")
         return None
     values = list(axes.values())
     for key in axes:
         del columns[key]
     if len(values) == 2:
-        source.warn("the vertices have no z, which is read as 0")
+        source.note("the vertices have no z, which is read as 0")
         values.append(np.zeros_like(values[0]))
     return side_by_side(values)
 
@@ -189,9 +200,7 @@ def _positions(source: Source, columns: Columns) -> Array | None:
 def _faces(body: Body, index: int, vertex_count: int, are_strips: bool) -> Array | Polygons:
     """Take the list of vertices from the columns of the element at `index`."""
     source, element, columns = body.source, body.elements[index], body.columns[index]
-    lists = {p.name.lower(): p.name for p in reversed(element.properties) if p.length_size}
-    whole = [p.name for p in element.properties if p.length_size and p.dtype.kind != "f"]
-    name = next((lists[n] for n in _INDEX_NAMES if n in lists), whole[0] if len(whole) == 1 else "")
+    name = index_list(element)
     if not name:
         raise source.error(f"the element {element.name!r} has no list named 'vertex_indices'")
     column = columns.pop(name)

@@ -72,7 +72,7 @@ def _read_text(source: Source) -> Mesh:
     if left_open:
         if not _is_closed(mesh):
             raise source.unexpected(len(source.data), "'endsolid'")
-        source.warn("'endsolid' is missing; the surface is closed, so the file is taken as whole")
+        source.note("'endsolid' is missing; the surface is closed, so the file is taken as whole")
     if coloured:
         source.warn("not carried: the 'color' lines")
     return mesh
@@ -129,7 +129,7 @@ def _facet_count(source: Source, claimed: int, room: int) -> int:
         if not ((sizes == 0) | ((sizes > 1e-20) & (sizes < 1e20))).all():
             raise source.error("the file is big-endian, which STL never is", HEADER)
     if claimed not in _UNKNOWN_COUNTS:
-        source.warn(f"the header counts {claimed:,} facets, but the file holds {room:,}, all read")
+        source.note(f"the header counts {claimed:,} facets, but the file holds {room:,}, all read")
     return room
 
 

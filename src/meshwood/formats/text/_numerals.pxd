@@ -6,7 +6,7 @@ from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod, strtof
 from libc.string cimport memcpy
 
-from meshwood.formats.text._decimal cimport nearest_double
+from meshwood.codec.printing._decimal cimport nearest_double
 from meshwood.formats.text._scanner cimport (
     Scanner, Text, ends_token, fail, is_digit, more_on_line, spelled
 )

@@ -29,7 +29,7 @@ from cython.cimports.meshwood.formats.text._scanner import (
 )
 
 from meshwood.arrays import Array
-from meshwood.formats.text.powers import POWERS_OF_TEN
+from meshwood.codec.printing.powers import POWERS_OF_TEN
 
 LARGEST = cython.declare(uint64_t, 2**31 - 2)
 

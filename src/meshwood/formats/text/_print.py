@@ -3,10 +3,10 @@
 import cython
 import numpy as np
 from cython.cimports.libc.stdint import int64_t, uint64_t
-from cython.cimports.meshwood.formats.text._decimal import Decimal, shortest
+from cython.cimports.meshwood.codec.printing._decimal import Decimal, shortest
 
 from meshwood.arrays import Array
-from meshwood.formats.text.powers import POWERS_OF_TEN
+from meshwood.codec.printing.powers import POWERS_OF_TEN
 
 
 @cython.cfunc

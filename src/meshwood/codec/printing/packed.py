@@ -1,0 +1,38 @@
+"""Bytes under LZMA: a byte for the size of the dictionary, then a raw LZMA2 stream."""
+
+import lzma
+from collections.abc import Iterator
+
+from meshwood.errors import MeshwoodError
+
+LEAST_DICTIONARY, MOST_DICTIONARY = 12, 26  # as powers of two; the largest is that of xz -9
+BLOCK = 1 << 20
+
+
+def packer(size: int) -> tuple[bytes, lzma.LZMACompressor]:
+    """The first byte, and a compressor that does what xz -9 does to `size` bytes."""
+    power = min(max((size - 1).bit_length(), LEAST_DICTIONARY), MOST_DICTIONARY)
+    options = {"id": lzma.FILTER_LZMA2, "preset": 9, "dict_size": 1 << power}
+    return bytes([power]), lzma.LZMACompressor(lzma.FORMAT_RAW, filters=[options])
+
+
+def pack_bytes(data: bytes) -> bytes:
+    first, compressor = packer(len(data))
+    return first + compressor.compress(data) + compressor.flush()
+
+
+def unpack_bytes(packed: bytes, what: str) -> Iterator[bytes]:
+    """In blocks, so that the caller can stop at its limit."""
+    if not packed or not LEAST_DICTIONARY <= packed[0] <= MOST_DICTIONARY:
+        raise MeshwoodError(f"{what} is corrupt: its dictionary is out of range")
+    options = {"id": lzma.FILTER_LZMA2, "dict_size": 1 << packed[0]}
+    stream, rest = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[options]), memoryview(packed)[1:]
+    try:
+        while not stream.eof and (rest or not stream.needs_input):
+            given = BLOCK * stream.needs_input
+            yield stream.decompress(rest[:given], BLOCK)
+            rest = rest[given:]
+    except lzma.LZMAError as error:
+        raise MeshwoodError(f"{what} is corrupt: {error}") from None
+    if not stream.eof or stream.unused_data or rest:
+        raise MeshwoodError(f"{what} is corrupt: its stream ends in the wrong place")

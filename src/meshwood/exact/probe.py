@@ -1,0 +1,53 @@
+"""LZMA as the rival of a layout. It takes several times as long, so it runs only if it may win."""
+
+import numpy as np
+
+from meshwood._progress import report
+from meshwood.codec.printing.packed import pack_bytes, packer
+
+SMALL = 1 << 18  # up to here, just try
+BLOCKS, LEAST_BLOCK, MOST_BLOCK = 4, 1 << 14, 1 << 18
+# LZMA is tried unless the layout is this far below the estimate. benchmarks/exact.py shows how far
+# the real size falls below it.
+MARGIN = 0.8
+ANCHORS = 1 << 12  # in the sample, about
+STEP = 1 << 18
+
+
+def packed_within(data: bytes, most: float) -> bytes | None:
+    """The data under LZMA, or None if that takes more than `most` bytes."""
+    if len(data) > SMALL and most < MARGIN * min(estimate(data), len(data)):
+        return None
+    first, compressor = packer(len(data))
+    packed = bytearray(first)
+    for start in range(0, len(data), STEP):
+        packed += compressor.compress(memoryview(data)[start : start + STEP])
+        report(start / len(data))
+        if len(packed) > most:
+            return None
+    packed += compressor.flush()
+    return bytes(packed) if len(packed) <= most else None
+
+
+def estimate(data: bytes) -> float:
+    """LZMA's size on a sample, scaled by how many more distinct windows the whole has.
+
+    That also counts the repeats which lie too far apart for a sample to hold.
+    """
+    block = min(max(len(data) // (32 * BLOCKS), LEAST_BLOCK), MOST_BLOCK)
+    starts = (len(data) * (2 * i + 1) // (2 * BLOCKS) - block // 2 for i in range(BLOCKS))
+    sample = b"".join(data[start : start + block] for start in starts)
+    rarity = len(sample) // ANCHORS
+    growth = _distinct_windows(data, rarity) / max(_distinct_windows(sample, rarity), 1)
+    return len(pack_bytes(sample)) * min(growth, len(data) / len(sample))
+
+
+def _distinct_windows(data: bytes, rarity: int) -> int:
+    """Of eight bytes, among the one in `rarity` that their hashes choose."""
+    found = []
+    for start in range(0, len(data) - 7, STEP):
+        windows = np.ndarray(min(STEP, len(data) - 7 - start), "<u8", data, start, (1,))
+        hashes = (windows + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+        found.append(hashes[hashes < np.uint64(2**64 // rarity)])
+    hashes = np.sort(np.concatenate(found))
+    return len(hashes) and 1 + int(np.count_nonzero(hashes[1:] != hashes[:-1]))

@@ -1,0 +1,101 @@
+"""A file as an exact `.mwd` file: printed from its mesh if that works and pays, else under LZMA."""
+
+import math
+from typing import NamedTuple
+
+from meshwood._progress import stage
+from meshwood.codec.compression import encode_sections
+from meshwood.codec.container.fields import arrays_of
+from meshwood.codec.container.precision import EXACT
+from meshwood.codec.container.provenance import Provenance, digest_of
+from meshwood.codec.container.sections import Container, Kind, Section, pack, unpack
+from meshwood.codec.printing.indices import encode_indices
+from meshwood.codec.printing.packed import pack_bytes
+from meshwood.codec.printing.section import PRINTED, WHOLE
+from meshwood.codec.restoration import restored_blocks
+from meshwood.codec.values._float_mode import DefaultFloats
+from meshwood.errors import MeshwoodError
+from meshwood.exact import lex, obj, off, ply, stl
+from meshwood.exact.draft import Unsuitable
+from meshwood.exact.probe import packed_within
+from meshwood.formats.common.source import Source
+from meshwood.formats.text.encodings import wide_encoding
+from meshwood.limits import Limits
+from meshwood.mesh import Mesh
+
+DISSECTORS = {
+    "obj": obj.dissect,
+    "off": off.dissect,
+    "ply": ply.dissect,
+    "stl": stl.dissect,
+    "lex": lex.dissect,
+}
+# From here the order takes the quick method, at about 2% in size; below, time hardly matters.
+QUICK_FROM = 1_000_000
+
+
+class Stored(NamedTuple):
+    data: bytes
+    fallback: str | None  # why it is under LZMA, if it is
+
+
+def store_file(
+    data: bytes,
+    format: str | None,
+    read: list[Mesh],
+    limits: Limits,
+    odd_name: bool = False,
+    check: bool = True,
+) -> Stored:
+    """`read` has the mesh that the reader of `format` gave, if any, and is emptied to free it.
+
+    A layout is always checked, since that is how it is known to fit. `check` is for LZMA.
+    """
+    limits.check("bytes", len(data), "the file")
+    source = Provenance(True, len(data), digest_of(data), odd_name).section()
+    printed, fallback = None, "LZMA is smaller"
+    has_mesh = bool(read)
+    try:
+        with stage(0, 0.6 * has_mesh), DefaultFloats():
+            printed = pack(Container(format, [*_sections(data, format, read, limits), source]))
+        with stage(0.6, 0.95):
+            _check(printed, limits)
+    except MeshwoodError as error:
+        fallback = str(error) if printed is None else "its layout prints something else"
+        printed = None
+
+    def whole(packed: bytes) -> bytes:
+        return pack(Container(format, [Section(Kind.LAYOUT, WHOLE, packed), source]))
+
+    with stage(0.95 if printed else 0.6 * has_mesh, 1):
+        packed = packed_within(data, len(printed) - len(whole(b"")) if printed else math.inf)
+    if packed is None:
+        assert printed is not None
+        return Stored(printed, None)
+    stored = whole(packed)
+    if check:
+        with stage(1, 1):
+            _check(stored, limits)
+    return Stored(stored, fallback)
+
+
+def _sections(data: bytes, format: str | None, read: list[Mesh], limits: Limits) -> list[Section]:
+    dissect = DISSECTORS.get((format or "").partition("-")[0])
+    if dissect is None or not read:
+        raise Unsuitable("its format has no layout" if format else "it is no mesh that can be read")
+    if format in ("obj", "off", "ply-ascii", "stl-ascii", "lex") and wide_encoding(data):
+        raise Unsuitable("it is in UTF-16 or UTF-32")
+    with stage(0, 0.25):
+        found = dissect(Source("it", data, limits), read.pop())
+    mesh = found.mesh.replace()
+    fields = [field for field, _ in arrays_of(mesh)]
+    with stage(0.25, 1):
+        quick = len(data) >= QUICK_FROM
+        sections = encode_sections(mesh, dict.fromkeys(fields, EXACT), quick=quick)[0]
+    sections += [encode_indices(mesh, fields.index(f), index) for f, index in found.indices.items()]
+    return [*sections, Section(Kind.LAYOUT, PRINTED, pack_bytes(found.layout))]
+
+
+def _check(stored: bytes, limits: Limits) -> None:
+    for _ in restored_blocks(unpack(stored), limits):
+        pass
