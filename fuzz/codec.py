@@ -6,6 +6,7 @@ from pathlib import Path
 from harness import Target, main
 
 import meshwood
+from meshwood.codec.container.provenance import is_exact
 from meshwood.codec.container.sections import Container, Kind, Section, pack, seal, unpack
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
@@ -16,11 +17,14 @@ LIMITS = meshwood.Limits(vertices=20_000, faces=40_000, corners=120_000, bytes=4
 
 
 def golden(pattern: str) -> list[bytes]:
-    return [path.read_bytes() for path in sorted((TESTS / "golden").glob(pattern))]
+    paths = sorted((TESTS / "golden").glob(pattern))
+    return [path.read_bytes() for path in paths if not path.name.startswith("large-")]
 
 
 def open_container(data: bytes) -> None:
-    if unpack(data).sections[0].kind == Kind.MAPS:
+    if is_exact(unpack(data)):
+        assert len(meshwood.decompress_bytes(data, limits=LIMITS)) <= LIMITS.bytes
+    elif unpack(data).sections[0].kind == Kind.MAPS:
         for tri in meshwood.decompress_maps(data, limits=LIMITS):
             assert_valid(tri)
     else:
@@ -43,7 +47,9 @@ def sections() -> Target:
         found = list(files[number % len(files)])
         place %= len(found)
         found[place] = Section(found[place].kind, method % 16, data[3:])
-        open_container(pack(Container(None, found[: place + 2])))
+        open_container(
+            pack(Container(None, found if found[-1].kind == Kind.SOURCE else found[: place + 2]))
+        )
 
     seeds = [
         bytes([number, place, section.method]) + section.data

@@ -5,14 +5,17 @@ import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 import meshwood
 from meshwood import Mesh, Triangulation, compress, encode
+from meshwood.exact import stl, storing
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
+import exact_cases  # noqa: E402
 import shapes  # noqa: E402
 from digests import digest  # noqa: E402
 from edge_cases import EDGE_CASES  # noqa: E402
@@ -77,6 +80,7 @@ def files() -> Iterator[tuple[str, bytes]]:
     rounding = {"tolerance": 0.01, "attribute_bits": {"heat": 6}}
     yield "whole-reordered.mwd", compress(mesh, keep_order=False, check=True, **rounding)
     yield from edge_files()
+    yield from exact_files()
 
 
 def edge_files() -> Iterator[tuple[str, bytes]]:
@@ -97,6 +101,27 @@ def edge_files() -> Iterator[tuple[str, bytes]]:
     # So many nodes before the first shared one that its probability would round to 0.
     faces = shapes.pieces([shapes.grid(2620, 2620), np.array([[0, 1, 2], [0, 3, 4]])])
     yield "large-pinch.mwd", compress(Mesh(None, faces), keep_order=False)
+
+
+def exact_files() -> Iterator[tuple[str, bytes]]:
+    yield "exact-whole.mwd", meshwood.compress_bytes(b"no mesh\n" * 9, all=True)
+    yield "source-lossy.mwd", meshwood.compress_bytes(exact_cases.FILES["odd.obj"], bits=12)
+    twins = b"3 4 5 0 1 2\n"
+    yield "maps-source.mwd", meshwood.compress_bytes(twins, format="twins", mesh_only=True)
+    # Small files stand in for large ones, so LZMA is kept out, and the thresholds are lowered.
+    with patch.object(storing, "packed_within", lambda *_: None):
+        for name, data in exact_cases.FILES.items():
+            yield f"exact-{name}.mwd", meshwood.compress_bytes(data)
+        with patch.object(stl, "MOST_FACETS", 800):
+            yield "exact-parts.stl.mwd", meshwood.compress_bytes(exact_cases.stl(*flat_grid(27)))
+        with patch.object(storing, "QUICK_FROM", 0):
+            for name, faces in exact_cases.orders().items():
+                data = exact_cases.obj(str, points=np.zeros((150, 3), int), faces=faces)
+                yield f"exact-order-{name}.mwd", meshwood.compress_bytes(data)
+
+
+def flat_grid(side: int) -> tuple[np.ndarray, np.ndarray]:
+    return np.argwhere(np.ones((side, side, 1))), shapes.grid(side, side, 0)
 
 
 def main() -> None:

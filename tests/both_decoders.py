@@ -13,6 +13,8 @@ def bits_of(arrays):
 
 
 def by_library(name, data, limits=meshwood.Limits()):  # noqa: B008
+    if name.startswith("exact"):
+        return meshwood.decompress_bytes(data, limits=limits)
     if name.endswith(".code"):
         maps = [meshwood.decode(data, limits=limits)]
     elif name.startswith("maps"):
@@ -27,6 +29,8 @@ def by_library(name, data, limits=meshwood.Limits()):  # noqa: B008
 
 
 def by_reference(name, data, decoder=decoder):
+    if name.startswith("exact"):
+        return decoder.restore(data)
     if name.endswith(".code"):
         maps = [decoder.decode(data)]
     elif name.startswith("maps"):

@@ -10,9 +10,12 @@ from pathlib import Path
 from types import ModuleType
 
 REFERENCE = Path(__file__).with_name("reference")
-MODULES = "stream fields floats model word joins connectivity order values decoder".split()
+MODULES = (
+    "stream fields floats pages model word joins connectivity order values exact decoder".split()
+)
+PAGES = "format-values.md", "format-exact.md"
 # These state conventions of the pseudo-code, or run it, and decide nothing about a file.
-UNWATCHED = {"floats", "Conventions", "page_tree", "pseudo_code", "require", "clamp"}
+UNWATCHED = {"floats", "pages", "require", "clamp"}
 
 
 def is_constant(node):
@@ -92,7 +95,7 @@ class Watcher(ast.NodeTransformer):
         if name == "require":
             return node
         text = node.args and ast.unparse(node.args[0])
-        has_bound = len(node.args) > 1 and name in ("min", "max", "clamp")
+        has_bound = (name, len(node.args)) in (("min", 2), ("max", 2), ("clamp", 3))
         self.generic_visit(node)
         if not has_bound:
             return node
@@ -122,7 +125,8 @@ def watched_decoder():
     finally:
         for module in modules.values():
             del sys.modules[module.__name__]
-    values = modules["values"]
-    page = compiled(watcher.visit(values.page_tree()), values.PAGE)
-    values.pseudo_code, values.PRIMITIVES = lambda: page, values.PRIMITIVES | hooks
+    pages = modules["pages"]
+    texts = {name: (pages.DOCS / name).read_text("utf-8") for name in PAGES}
+    codes = {name: compiled(watcher.visit(pages.page_tree(texts[name])), name) for name in PAGES}
+    pages.pseudo_code, pages.PRIMITIVES = codes.get, pages.PRIMITIVES | hooks
     return modules["decoder"], watcher

@@ -9,10 +9,12 @@ import meshwood
 
 
 def digest(name, data):
-    """`name` ends in .code for a bare code, and may start with maps, or large- for bare faces."""
+    """`name` ends in .code for a bare code, and may start with maps, exact or large-."""
     if name.endswith(".code") or name.startswith("maps"):
         maps = [meshwood.decode(data)] if name.endswith(".code") else meshwood.decompress_maps(data)
         facts = [(tri.name, tri.origin.tolist(), tri.twin.tolist()) for tri in maps]
+    elif name.startswith("exact"):
+        facts = [hashlib.sha256(meshwood.decompress_bytes(data)).hexdigest()]
     elif name.startswith("large-"):
         corners = meshwood.decompress(data).corners
         facts = [hashlib.sha256(corners.astype("<i4", copy=False)).hexdigest()]

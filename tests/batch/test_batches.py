@@ -51,7 +51,9 @@ def test_one_bad_file_does_not_stop_the_command(jobs, capsys):
 def test_a_second_run_skips_only_what_is_done():
     assert set(statuses(compress_files("in")).values()) == {"done"}
     os.remove("in/a.ply.mwd")
-    os.utime("in/a.obj", (time.time() + 9,) * 2)
+    os.utime("in/deep/er/a.obj", (time.time() + 9,) * 2)
+    Path("in/a.obj").write_text("v 1 2 3\n")
+    os.utime("in/a.obj", (0, 0))
     Path("in/deep/b.OFF.mwd").write_bytes(b"something else")
     assert statuses(compress_files("in")) == {
         "in/a.obj": "failed",
@@ -88,9 +90,9 @@ def test_each_file_gets_its_own_warnings():
 
 @pytest.mark.skipif(multiprocessing.get_start_method() != "fork", reason="workers need the patch")
 def test_a_file_that_kills_its_worker_fails_alone(monkeypatch, capsys):
-    real = tasks.read_contents
+    real = tasks.pack_file
     monkeypatch.setattr(
-        tasks, "read_contents", lambda f, s: os._exit(9) if f.name.endswith("ply") else real(f, s)
+        tasks, "pack_file", lambda f, *a: os._exit(9) if f.name.endswith("ply") else real(f, *a)
     )
     assert main(["compress", "-r", "in", "--jobs", "2"]) == 1
     assert capsys.readouterr().err.endswith("1 failed: in/a.ply\n")
@@ -101,7 +103,7 @@ def test_a_file_that_kills_its_worker_fails_alone(monkeypatch, capsys):
 def test_a_dask_worker_is_killed_midway_and_nothing_is_lost():
     distributed = pytest.importorskip("distributed")
     # Whichever worker takes this file waits in it, so the kill is sure to land in a task.
-    os.mkfifo("in/held.obj")
+    os.mkfifo("held.obj")
     text = Path("in/a.obj").read_bytes()
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
@@ -111,18 +113,27 @@ def test_a_dask_worker_is_killed_midway_and_nothing_is_lost():
         import psutil
 
         workers = [psutil.Process(pid) for pid in client.run(os.getpid).values()]
-        line = ["compress", "-r", "in", "-o", "out", "--scheduler", cluster.scheduler_address]
+        line = [
+            "compress",
+            "-r",
+            "in",
+            "held.obj",
+            "-o",
+            "out",
+            "--scheduler",
+            cluster.scheduler_address,
+        ]
         command = subprocess.Popen([sys.executable, "-m", "meshwood", *line])
-        with open("in/held.obj", "wb") as held:
+        with open("held.obj", "wb") as held:
             held.write(text)
             Path("in/whole").write_bytes(text)
-            os.utime("in/whole", (0, 0))
             victim = worker_holding(workers, "held.obj")
-            os.replace("in/whole", "in/held.obj")
+            os.replace("in/whole", "held.obj")
             held.flush()
             victim.kill()
             assert command.wait(120) == 0
-    for name in (*NAMES, "held.obj"):
+    assert meshwood.decompress_bytes("out/held.obj.mwd") == text
+    for name in NAMES:
         assert_identical(meshwood.decompress(f"out/{name}.mwd"), meshwood.read(f"in/{name}"))
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -210,7 +211,7 @@ def test_a_full_disk_leaves_the_earlier_output(run, tmp_path):
 def test_a_terminal_gets_a_progress_bar_but_no_binary_data(run):
     screen, terminal = os.openpty()
     subprocess.run([*COMMAND, "compress", "a.obj"], stderr=terminal, check=True)
-    assert b"] 0/1 a.obj" in os.read(screen, 4096)
+    assert re.search(rb"a.obj: +\d+%.*<.*B/s", os.read(screen, 4096))
     refused = subprocess.run(
         [*COMMAND, "compress", "a.obj", "-o", "-"], stdout=terminal, stderr=subprocess.PIPE
     )

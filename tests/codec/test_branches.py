@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from both_decoders import by_library, by_reference
 from branches import watched_decoder
-from reference import decoder, values
+from reference import decoder, pages
 from reference.stream import Invalid
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
@@ -44,13 +44,11 @@ def test_the_decoders_agree_on_them_and_take_every_branch():
         ("edge-many-digits.mwd", "+ 1, 20)", "+ 1, 21)"),
     ],
 )
-def test_they_notice_another_decay_or_size_of_table(name, text, changed, tmp_path, monkeypatch):
-    page = values.PAGE.read_text("utf-8")
+def test_they_notice_another_decay_or_size_of_table(name, text, changed, monkeypatch):
+    page = (pages.DOCS / "format-values.md").read_text("utf-8")
     assert page.count(text) == 1
-    monkeypatch.setattr(values, "PAGE", tmp_path / "page.md")
-    values.PAGE.write_text(page.replace(text, changed), "utf-8")
-    code = compile(values.page_tree(), "page", "exec")
-    monkeypatch.setattr(values, "pseudo_code", lambda: code)
+    code = compile(pages.page_tree(page.replace(text, changed)), "page", "exec")
+    monkeypatch.setattr(pages, "pseudo_code", lambda _: code)
     data = (GOLDEN / name).read_bytes()
     try:
         found = by_reference(name, data, decoder)

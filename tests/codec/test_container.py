@@ -37,7 +37,7 @@ def test_every_truncation_flipped_bit_and_trailing_byte_is_refused(data):
 def test_messages_name_the_cause(data):
     for bad, cause in [
         (b"ply\nformat", "not a .mwd file"),
-        (data[:4] + b"\x02" + data[5:], "version 2, which is newer"),
+        (data[:4] + b"\x03" + data[5:], "version 3, which is newer"),
         (data[:-9], "cut short"),
         (data + b"\0", f"trailing bytes from offset {len(data)}"),
         (data[:-1] + bytes([data[-1] ^ 1]), "checksum"),

@@ -27,7 +27,8 @@ def test_there_is_one_for_every_section_and_method():
     sections = [s for path in GOLDEN.glob("*.mwd") for s in unpack(path).sections]
     assert {s.kind for s in sections} == set(Kind)
     for kind in set(Kind) - set(ARRAY_KINDS):
-        assert {s.method for s in sections if s.kind == kind} == {0, 1}
+        methods = {Kind.ORDER: 4, Kind.INDICES: 1}.get(kind, 2)
+        assert {s.method for s in sections if s.kind == kind} == set(range(methods))
     assert {s.method for s in sections if s.kind in ARRAY_KINDS} == set(values.METHOD_NAMES)
     assert {path.name for path in GOLDEN.iterdir()} == {*DIGESTS, "digests.json"}
 

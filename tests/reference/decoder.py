@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 from .connectivity import Connectivity
+from .exact import check_source, print_part, read_source, unpacked
 from .fields import Bytes, utf8
 from .order import read_order
 from .stream import Invalid, Stream, require
@@ -19,6 +20,7 @@ from .word import Surfaces
 ORIGINS = [None, "obj", "off", "ply", "ply-ascii", "ply-big-endian", "stl", "stl-ascii", "lex"]
 ORIGINS += ["glb", "gltf", "3mf", "planar_code", "edge_code", "ascii", "twins"]
 CONNECTIVITY, ORDER, POSITIONS, VERTEX, FACE, CORNER, METADATA, BATCH = range(8)
+INDICES, LAYOUT, SOURCE = range(8, 11)
 DOMAINS = {POSITIONS: "positions", VERTEX: "vertex", FACE: "face", CORNER: "corner"}
 
 
@@ -42,19 +44,55 @@ def read_container(data):
     """The origin, and the sections as (kind, method, bytes)."""
     require(zlib.crc32(data[:-4]).to_bytes(4, "little") == data[-4:], "the checksum is wrong")
     source = Bytes(data[:-4])
-    require(source.take(5) == b"\x89MWD\x01", "the signature or the version is wrong")
+    require(source.take(4) == b"\x89MWD", "the signature is wrong")
+    version = source.byte()
     origin = source.byte()
     require(origin == 255 or origin < len(ORIGINS), "the origin is unknown")
     origin = source.text() if origin == 255 else ORIGINS[origin]
     sections, tag = [], 0
     while not tag >> 7:
         tag = source.byte()
-        kind, method = tag >> 4 & 7, tag & 15
+        kind, method = (tag >> 4 & 7, tag & 15) if version == 1 else (tag & 127, source.byte())
         content = source.take(source.number())
-        require(kind in DOMAINS or method < 2 or (kind, content) == (BATCH, b""), "unknown method")
+        methods = {ORDER: 4, INDICES: 1, **dict.fromkeys(DOMAINS, 6)}.get(kind, 2)
+        require(kind <= SOURCE, "a kind is unknown")
+        require(method < methods or (kind, content) == (BATCH, b""), "a method is unknown")
         sections.append((kind, method, content))
     require(not source.left, "bytes follow the last section")
+    new = [
+        kind > BATCH or (kind, method) in ((ORDER, 2), (ORDER, 3)) for kind, method, _ in sections
+    ]
+    require(version == 1 + any(new), "the version does not fit the sections")
     return origin, sections
+
+
+def without_source(sections):
+    if sections[-1][0] != SOURCE:
+        return sections
+    require(len(sections) > 1 and not read_source(*sections[-1][1:])[0], "the file is exact")
+    return sections[:-1]
+
+
+def restore(data):
+    """The bytes of an exact file."""
+    origin, (*sections, (kind, method, content)) = read_container(data)
+    require(kind == SOURCE and sections and sections[-1][0] == LAYOUT, "it is no exact file")
+    exact, size, digest = read_source(method, content)
+    ends = [place for place, section in enumerate(sections, 1) if section[0] == LAYOUT]
+    require(exact and len(ends) <= 1 + size // 2**16, "it has too many parts")
+    parts = [read_part(origin, sections[a:b], size) for a, b in pairwise([0, *ends])]
+    return check_source(b"".join(parts), size, digest)
+
+
+def read_part(origin, sections, size):
+    *sections, (_, printed, content) = sections
+    require(bool(sections) == printed, "a mesh and a layout come together")
+    if not printed:
+        return unpacked(content)
+    indices = [data for kind, _, data in sections if kind == INDICES]
+    require(len(indices) < len(sections), "a part has no mesh")
+    mesh = read_mesh(origin, sections[: len(sections) - len(indices)])
+    return print_part(mesh, indices, unpacked(content), size)
 
 
 def read_metadata(data, deflated):
@@ -87,8 +125,12 @@ def moved_corners(faces, places):
 
 def decompress(data):
     origin, sections = read_container(data)
+    return read_mesh(origin, without_source(sections))
+
+
+def read_mesh(origin, sections):
     kinds = [kind for kind, _, _ in sections]
-    require(kinds[0] == CONNECTIVITY and BATCH not in kinds, "it is no mesh")
+    require(kinds[0] == CONNECTIVITY and max(kinds) < BATCH, "it is no mesh")
     for a, b in pairwise(kinds):
         require(a < b or VERTEX <= a == b <= CORNER, "the sections are out of order")
     connectivity = Connectivity(sections[0][2], adaptive=sections[0][1])
@@ -96,7 +138,14 @@ def decompress(data):
     order = None
     for kind, method, content in sections[1:]:
         if kind == ORDER:
-            order = read_order(content, method, mesh.vertex_count, mesh.faces)
+            order = read_order(
+                content,
+                method,
+                mesh.vertex_count,
+                mesh.faces,
+                connectivity.twin,
+                connectivity.corner_at,
+            )
         elif kind == METADATA:
             mesh.metadata = read_metadata(content, method)
         else:
@@ -130,7 +179,7 @@ def decode(code):
 
 def decompress_maps(data):
     batches = []
-    for kind, method, content in read_container(data)[1]:
+    for kind, method, content in without_source(read_container(data)[1]):
         if kind == BATCH:
             batches.append({})
         require(batches and kind in (BATCH, ORDER, METADATA), "it is no collection")
@@ -149,7 +198,7 @@ def read_batch(sections):
     origin, twin, nodes = surfaces.origin, surfaces.twin, len(surfaces.kind)
     if ORDER in sections:
         faces = [origin[h : h + 3] for h in range(0, len(origin), 3)]
-        label, places = read_order(*sections[ORDER], nodes, faces)
+        label, places = read_order(*sections[ORDER], nodes, faces, twin, range(len(twin)))
         old = moved_corners(faces, places)
         new = {h: place for place, h in enumerate(old)}
         origin, twin = [label[origin[h]] for h in old], [new[twin[h]] for h in old]

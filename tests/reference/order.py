@@ -4,10 +4,12 @@ from bisect import bisect_left
 from dataclasses import dataclass
 
 from .model import Model, scatter
+from .pages import run_page
 from .stream import Stream, length, require, u32, u64
+from .word import next_
 
 
-def read_order(data, labelled, vertex_count, faces):
+def read_order(data, method, vertex_count, faces, twin=None, corner_at=None):
     """The label of each vertex, and the (face, turn) at each place of the file."""
     stream = Stream(data)
     filled = sum(len(face) > 0 for face in faces)
@@ -18,10 +20,14 @@ def read_order(data, labelled, vertex_count, faces):
         plan = stream.raw(3)
         beside, anchoring = plan >> 2, plan & 3
         require(anchoring != 3, "the anchoring is unknown")
-        if labelled:
+        if method & 1:
             label = Labels(stream, vertex_count, faces).label
-        reader = Faces(stream, faces[:filled], label, beside, anchoring)
-        places = [reader.next_face() for _ in range(filled)]
+        if method & 2:
+            quick = run_page("format-exact.md", stream)["read_quick_faces"]
+            places = quick(faces[:filled], corners_across(twin, corner_at), label, anchoring)
+        else:
+            reader = Faces(stream, faces[:filled], label, beside, anchoring)
+            places = [reader.next_face() for _ in range(filled)]
     stream.end()
     place = 0
     for face, gap in enumerate(gaps, filled):
@@ -29,6 +35,11 @@ def read_order(data, labelled, vertex_count, faces):
         place += gap + 1
     left = iter(sorted(set(range(vertex_count)) - set(label)))
     return [x if x >= 0 else next(left) for x in label], places
+
+
+def corners_across(twin, corner_at):
+    ends = ((corner_at[h], corner_at[t], corner_at[next_(h)]) for h, t in enumerate(twin))
+    return {own: other for own, other, after in ends if min(own, other, after) >= 0}
 
 
 class Questions:

@@ -4,47 +4,17 @@ The pseudo-code of that page is complete Python, so it is run as it stands, with
 This module supplies what the page says in words.
 """
 
-import ast
-import functools
 import math
-import re
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 
-from .floats import PRIMITIVES
-from .stream import Stream, length, new_counters, require, u32, u64
+from .pages import run_page
+from .stream import Stream, require
 
-PAGE = Path(__file__).resolve().parents[2] / "docs/format-values.md"
+PAGE = "format-values.md"
 DTYPES = "b1", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8", "c8", "c16"
 REAL_DTYPES = {"b1": "u1", "c8": "f4", "c16": "f8"}
 STORED, CONSTANT, INTEGERS, BINARY, DECIMAL, GRID = range(6)
-
-
-class Conventions(ast.NodeTransformer):
-    """`fail` is a statement, and division by zero is no error."""
-
-    def visit_Name(self, node):
-        return ast.Call(node, [], []) if node.id == "fail" else node
-
-    def visit_BinOp(self, node):
-        self.generic_visit(node)
-        if isinstance(node.op, ast.Div):
-            return ast.Call(ast.Name("divide", ast.Load()), [node.left, node.right], [])
-        return node
-
-
-def page_tree():
-    """With the line numbers of the page."""
-    parts = re.split(r"```(?:text)?", PAGE.read_text("utf-8"))
-    code = "".join(part if i % 2 else "\n" * part.count("\n") for i, part in enumerate(parts))
-    return ast.fix_missing_locations(Conventions().visit(ast.parse(code)))
-
-
-@functools.cache
-def pseudo_code():
-    return compile(page_tree(), str(PAGE), "exec")
 
 
 class PlainBits:
@@ -60,24 +30,7 @@ class PlainBits:
 
 def read_channel(source, *arguments):
     plain, stream = PlainBits(source.take(source.number())), Stream(source.left)
-    names = PRIMITIVES | {
-        "fail": lambda: require(False, "the values are corrupt"),
-        "Record": SimpleNamespace,
-        "length": length,
-        "u32": u32,
-        "u64": u64,
-        "counters": new_counters,
-        "plain": plain.read,
-        "raw": stream.raw,
-        "count": stream.count,
-        "peek_slot": stream.peek_slot,
-        "take_slots": stream.take_slots,
-        "code_below": stream.below,
-        "code_counted": stream.counted,
-        "code_number": stream.number,
-    }
-    exec(pseudo_code(), names)
-    table = names["decode_table"](*arguments)
+    table = run_page(PAGE, stream, plain=plain.read)["decode_table"](*arguments)
     require(plain.left < 8, "the plain bits are too many")
     stream.end()
     return table

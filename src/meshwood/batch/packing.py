@@ -59,21 +59,19 @@ def pack_file(file: Input, settings: Settings, one_of_many: bool = False) -> Pac
     # Among all files, only its ending makes one a mesh: notes may well look like an empty OBJ.
     is_mesh = not settings.all or bool(settings.format) or file.status is None
     is_mesh = is_mesh or ending(file.name) in SOURCE_ENDINGS
-    if file.status:
-        settings.limits.check("bytes", file.status.st_size, file.name)
     data, found, vertices = None, None, 0
     try:
         if is_mesh:
             refuse_early(file, settings)
             with stage(0, 0.1):
-                data = file.whole()
+                data = _whole(file, settings)
                 found = contents_of(data, file.name, settings)
                 vertices = _count_vertices(found.contents)
     except MeshwoodError:
         if not settings.all:
             raise
         found = None
-    data = file.whole() if data is None else data
+    data = _whole(file, settings) if data is None else data
     if found and not settings.exact:
         file.counted.digest = hashlib.sha256(data)
         if isinstance(found.contents, Maps):
@@ -91,6 +89,12 @@ def pack_file(file: Input, settings: Settings, one_of_many: bool = False) -> Pac
     with stage(0.1, 1):
         stored = store_file(data, format, read, settings.limits, odd_name, settings.check)
     return Packed(stored.data, format, vertices)
+
+
+def _whole(file: Input, settings: Settings) -> bytes:
+    if file.status:
+        settings.limits.check("bytes", file.status.st_size, "the file")
+    return file.whole()
 
 
 def _count_vertices(contents: Mesh | Maps) -> int:

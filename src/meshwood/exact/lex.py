@@ -1,5 +1,7 @@
 """Lex, if it has one entry. A face takes the place of a line, since lines wrap anywhere."""
 
+from collections.abc import Iterator
+
 from meshwood.codec.printing.columns import View
 from meshwood.exact.draft import Column, Dissection, Unsuitable
 from meshwood.exact.lines import (
@@ -14,11 +16,11 @@ from meshwood.mesh import Mesh
 BY_FACE = byte_roles(b" \t\r\n,[", b"]")
 
 
-def dissect(source: Source, _: Mesh) -> Dissection:
+def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
     if source.data.count(b"=") > 1:
         raise Unsuitable("it has several entries")
     lines = Lines(source.data, BY_FACE)
     picks = [(g, range(g.count)) for g in lines.matching(rb"[^\0]*\[(?:[\s,]*+\0)++\s*+\]")]
     corners, sizes = lines.take_indices(Column(View.CORNERS, offset=1), picks)
     mesh = Mesh(None, faces_of(corners - 1, sizes))
-    return Dissection(mesh, text_layout(lines, mesh))
+    yield Dissection(mesh, text_layout(lines, mesh))

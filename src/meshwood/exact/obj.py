@@ -1,7 +1,7 @@
 """OBJ: the lines v, vt, vn and f. All others are literals."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -28,7 +28,7 @@ TABLES = ("uv", b"vt"), ("normal", b"vn")
 ABSENT = 2**31  # a place past the end of any line
 
 
-def dissect(source: Source, _: Mesh) -> Dissection:
+def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
     lines = Lines(source.data)
     points, positions = lines.matching(b"v" + NUMBERS), Column(View.ROWS)
     vertices = lines.table(positions, points, 0, 3)
@@ -45,7 +45,7 @@ def dissect(source: Source, _: Mesh) -> Dissection:
         index = _add_table(lines, mesh, name, lines.matching(keyword + NUMBERS), picks)
         if index is not None:
             indices[Field(Kind.CORNER, name)] = index
-    return Dissection(mesh, text_layout(lines, mesh), indices)
+    yield Dissection(mesh, text_layout(lines, mesh), indices)
 
 
 def _places(shape: bytes) -> list[list[int]]:

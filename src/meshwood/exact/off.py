@@ -1,5 +1,7 @@
 """OFF as text: a line for each vertex, and one for each face."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from meshwood.codec.container.fields import Field
@@ -17,7 +19,7 @@ from meshwood.formats.off.reader import read_header
 from meshwood.mesh import Mesh
 
 
-def dissect(source: Source, _: Mesh) -> Dissection:
+def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
     lines = Lines(source.data)
     if not lines.matching(NUMBERS):
         raise Unsuitable("it has no lines of numbers")
@@ -38,4 +40,4 @@ def dissect(source: Source, _: Mesh) -> Dissection:
         picks = [(group, range(1 + size, 1 + size + width)) for size, group in faces]
         column = Column(View.ROWS, Field(Kind.FACE, "color"))
         mesh.face_attributes["color"] = lines.take(column, picks, width)
-    return Dissection(mesh, text_layout(lines, mesh))
+    yield Dissection(mesh, text_layout(lines, mesh))

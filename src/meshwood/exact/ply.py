@@ -28,7 +28,7 @@ GROUPS = {"": [("x", "y", "z")], **SPELLINGS}
 Plan = dict[Column, list[Property]]
 
 
-def dissect(source: Source, _: Mesh) -> Dissection:
+def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
     header = read_header(source)
     vertex, face = mesh_elements(header.elements)
     if vertex is None:
@@ -36,7 +36,7 @@ def dissect(source: Source, _: Mesh) -> Dissection:
     plans = {vertex: _plan(header.elements[vertex], Kind.VERTEX)}
     if face is not None and header.elements[face].count:
         plans[face] = _plan(header.elements[face], Kind.FACE)
-    return (_binary if FLAVOURS[header.format][1] else _text)(source, header, plans)
+    yield (_binary if FLAVOURS[header.format][1] else _text)(source, header, plans)
 
 
 def _plan(element: Element, kind: Kind) -> Plan:

@@ -6,17 +6,18 @@ from meshwood._progress import report
 from meshwood.codec.printing.packed import pack_bytes, packer
 
 SMALL = 1 << 18  # up to here, just try
-BLOCKS, LEAST_BLOCK, MOST_BLOCK = 4, 1 << 14, 1 << 18
+BLOCKS, LEAST_BLOCK, MOST_BLOCK = 16, 1 << 12, 1 << 16
 # LZMA is tried unless the layout is this far below the estimate. benchmarks/exact.py shows how far
 # the real size falls below it.
-MARGIN = 0.8
+MARGIN = 0.7
 ANCHORS = 1 << 12  # in the sample, about
+STRETCH, STRETCH_BYTES = 64, 0.5  # a match after a changed byte takes four bits or more
 STEP = 1 << 18
 
 
 def packed_within(data: bytes, most: float) -> bytes | None:
     """The data under LZMA, or None if that takes more than `most` bytes."""
-    if len(data) > SMALL and most < MARGIN * min(estimate(data), len(data)):
+    if len(data) > SMALL and _surely_larger(data, most):
         return None
     first, compressor = packer(len(data))
     packed = bytearray(first)
@@ -27,6 +28,18 @@ def packed_within(data: bytes, most: float) -> bytes | None:
             return None
     packed += compressor.flush()
     return bytes(packed) if len(packed) <= most else None
+
+
+def _surely_larger(data: bytes, size: float) -> bool:
+    if size >= len(data):
+        return False
+    if size < MARGIN * min(estimate(data), len(data)):
+        return True
+    # However few its words, LZMA must still name a match for each stretch that is new as a whole.
+    rarity = len(data) // (4 * ANCHORS)
+    return (
+        size < MARGIN * STRETCH_BYTES * _distinct_windows(data, rarity, STRETCH) * rarity / STRETCH
+    )
 
 
 def estimate(data: bytes) -> float:
@@ -42,12 +55,14 @@ def estimate(data: bytes) -> float:
     return len(pack_bytes(sample)) * min(growth, len(data) / len(sample))
 
 
-def _distinct_windows(data: bytes, rarity: int) -> int:
-    """Of eight bytes, among the one in `rarity` that their hashes choose."""
-    found = []
-    for start in range(0, len(data) - 7, STEP):
-        windows = np.ndarray(min(STEP, len(data) - 7 - start), "<u8", data, start, (1,))
-        hashes = (windows + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+def _distinct_windows(data: bytes, rarity: int, span: int = 8) -> int:
+    """Among the one in `rarity` that their hashes choose. Long ones are known by three words."""
+    found, count = [], len(data) - span + 1
+    for start in range(0, count, STEP):
+        hashes = np.ones(min(STEP, count - start), np.uint64)
+        for offset in {0, (span - 8) // 2, span - 8}:
+            hashes += np.ndarray(len(hashes), "<u8", data, start + offset, (1,))
+            hashes *= np.uint64(0x9E3779B97F4A7C15)
         found.append(hashes[hashes < np.uint64(2**64 // rarity)])
     hashes = np.sort(np.concatenate(found))
     return len(hashes) and 1 + int(np.count_nonzero(hashes[1:] != hashes[:-1]))

@@ -1,5 +1,9 @@
 """STL, whose corners the reader has welded into vertices already."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 
 from meshwood.codec.container.fields import Field
@@ -14,17 +18,40 @@ from meshwood.exact.lines import (
 )
 from meshwood.exact.text_layout import text_layout
 from meshwood.formats.common.source import Source
-from meshwood.formats.stl.reader import FACET, START
+from meshwood.formats.stl.reader import FACET, HEADER, START
+from meshwood.formats.stl.reader import read as read_stl
 from meshwood.mesh import Mesh
 
 NORMAL, WORD = Field(Kind.FACE, "normal"), Field(Kind.FACE, "attribute_word")
+# A facet takes about 450 bytes to code. More go in several parts, each with a mesh of its own.
+MOST_FACETS = 3_500_000
 
 
-def dissect(source: Source, read: Mesh) -> Dissection:
+def dissect(source: Source, read: Mesh) -> Iterator[Dissection]:
+    data, count = source.data, read.face_count
+    if read.format == "stl-ascii":
+        mesh = _for_printing(read)
+        yield Dissection(mesh, _text(data, mesh))
+        return
+    parts = max(-(-count // MOST_FACETS), 1)
+    cuts = [START + FACET.itemsize * (count * i // parts) for i in range(parts + 1)]
+    mesh = _for_printing(read)
+    del read
+    for start, end in pairwise(cuts):
+        if parts > 1:
+            del mesh
+            header = bytes(HEADER) + ((end - start) // FACET.itemsize).to_bytes(4, "little")
+            mesh = _for_printing(
+                read_stl(replace(source, data=header + memoryview(data)[start:end]))
+            )
+        before, after = data[:START] * (start == START), data[end:] if end == cuts[-1] else b""
+        yield Dissection(mesh, _binary(before, mesh, after))
+
+
+def _for_printing(read: Mesh) -> Mesh:
+    """Names and the header are literals."""
     kept = {k: v for k, v in read.face_attributes.items() if k in (NORMAL.name, WORD.name)}
-    mesh = read.replace(face_attributes=kept, metadata=None)
-    lay_out = _text if read.format == "stl-ascii" else _binary
-    return Dissection(mesh, lay_out(source.data, mesh))
+    return read.replace(face_attributes=kept, metadata=None)
 
 
 def _text(data: bytes, mesh: Mesh) -> bytes:
@@ -38,7 +65,7 @@ def _text(data: bytes, mesh: Mesh) -> bytes:
     return text_layout(lines, mesh)
 
 
-def _binary(data: bytes, mesh: Mesh) -> bytes:
+def _binary(before: bytes, mesh: Mesh, after: bytes) -> bytes:
     real, word = (Spelling(Notation.LITTLE_ENDIAN, size) for size in (4, 2))
     facet = [Slot(b"", Column(View.AT_CORNERS), real)] * 9
     if NORMAL.name in mesh.face_attributes:
@@ -49,7 +76,7 @@ def _binary(data: bytes, mesh: Mesh) -> bytes:
         facet += Slot(b"", Column(View.ROWS, WORD), word), Slot(b"")
     else:
         facet.append(Slot(bytes(2)))
-    draft, rest = Draft(), data[START + FACET.itemsize * mesh.face_count :]
-    templates = [draft.literal(data[:START]), draft.template(facet), draft.literal(rest)]
-    records = np.repeat(np.array(templates, np.int8), [1, mesh.face_count, bool(rest)])
+    draft = Draft()
+    templates = [draft.literal(before), draft.template(facet), draft.literal(after)]
+    records = np.repeat(np.array(templates, np.int8), [bool(before), mesh.face_count, bool(after)])
     return draft.finish(records, mesh)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from meshwood._progress import stage
+from meshwood._progress import report, stage
 from meshwood.codec.compression import encode_sections
 from meshwood.codec.container.fields import arrays_of
 from meshwood.codec.container.precision import EXACT
@@ -16,7 +16,7 @@ from meshwood.codec.restoration import restored_blocks
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.errors import MeshwoodError
 from meshwood.exact import lex, obj, off, ply, stl
-from meshwood.exact.draft import Unsuitable
+from meshwood.exact.draft import Dissection, Unsuitable
 from meshwood.exact.probe import packed_within
 from meshwood.formats.common.source import Source
 from meshwood.formats.text.encodings import wide_encoding
@@ -85,13 +85,21 @@ def _sections(data: bytes, format: str | None, read: list[Mesh], limits: Limits)
         raise Unsuitable("its format has no layout" if format else "it is no mesh that can be read")
     if format in ("obj", "off", "ply-ascii", "stl-ascii", "lex") and wide_encoding(data):
         raise Unsuitable("it is in UTF-16 or UTF-32")
-    with stage(0, 0.25):
-        found = dissect(Source("it", data, limits), read.pop())
+    sections, done, faces = [], 0.0, max(read[0].face_count, 1)
+    for found in dissect(Source("it", data, limits), read.pop()):
+        share = min(found.mesh.face_count / faces, 1 - done) or 1 - done
+        with stage(done, done := done + share):
+            report(0.2)
+            with stage(0.2, 1):
+                sections += _part(found, quick=len(data) >= QUICK_FROM)
+        del found
+    return sections
+
+
+def _part(found: Dissection, quick: bool) -> list[Section]:
     mesh = found.mesh.replace()
     fields = [field for field, _ in arrays_of(mesh)]
-    with stage(0.25, 1):
-        quick = len(data) >= QUICK_FROM
-        sections = encode_sections(mesh, dict.fromkeys(fields, EXACT), quick=quick)[0]
+    sections = encode_sections(mesh, dict.fromkeys(fields, EXACT), quick=quick)[0]
     sections += [encode_indices(mesh, fields.index(f), index) for f, index in found.indices.items()]
     return [*sections, Section(Kind.LAYOUT, PRINTED, pack_bytes(found.layout))]
 

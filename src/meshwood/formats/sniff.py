@@ -33,6 +33,12 @@ def fits_binary_stl(data: bytes) -> bool:
     return len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
 
 
+def _could_be_binary_stl(data: bytes) -> bool:
+    """Whole facets, whatever the count; or as many as it says, and a line end or some padding."""
+    count, room = int.from_bytes(data[80:84], "little"), len(data) - 84
+    return room >= 0 and (room % 50 == 0 or 0 < count == room // 50)
+
+
 def refuse_by_header(head: bytes, size: int | None, name: str, limits: Limits) -> None:
     """Raise LimitError if the start of a file of `size` bytes tells that it is too large."""
     count = int.from_bytes(head[80:84], "little")
@@ -77,7 +83,7 @@ def choose_family(source: Source) -> str:
     found = found or named
     if found is None and is_text:
         found = _first_match(_FAINT, head)
-    elif found is None and len(data) >= 84 and (len(data) - 84) % 50 == 0:
+    elif found is None and _could_be_binary_stl(data):
         found = "stl"
     if found is None:
         raise source.error(

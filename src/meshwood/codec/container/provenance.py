@@ -52,14 +52,12 @@ def digest_of(data: bytes) -> bytes:
 
 def provenance_of(container: Container) -> Provenance | None:
     """None for a file that was made from arrays, or by version 1."""
-    kinds = [section.kind for section in container.sections]
-    extra = kinds[len(container.contents) :]
-    if not extra:
-        return None
     last = container.sections[-1]
     exact = last.method == EXACT_FILE
-    wanted = [*[Kind.INDICES] * (len(extra) - 2), Kind.LAYOUT] if exact else []
-    if extra != [*wanted, Kind.SOURCE] or not (exact or container.contents):
+    extra = len(container.sections) - len(container.contents)
+    if not extra:
+        return None
+    if last.kind != Kind.SOURCE or not (exact or (extra == 1 and container.contents)):
         raise MeshwoodError("the file is corrupt: its sections are missing or out of order")
     if last.method not in METHOD_NAMES:
         raise unknown_method(last)

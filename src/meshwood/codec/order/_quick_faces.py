@@ -43,6 +43,7 @@ class _Sequence:
     offsets: cython.int[::1]
     heads: cython.int[:, ::1]  # of each face: four vertices, then the entry across each side; or -1
     entries: cython.int[:, ::1]  # of each vertex, then -1
+    anchors: cython.int[::1]  # of no face, then of each: its lowest or highest label so far, or -1
     label: cython.int[::1]
     left: cython.int[::1]  # the corners to come at each vertex
     owner: cython.int[::1]  # the vertex of each label
@@ -116,15 +117,19 @@ class _Sequence:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def anchor_of(self, face: cython.int) -> cython.int:
-        """Its lowest or highest label, or -1 if it has none yet."""
-        least: uint32_t = cython.cast(uint32_t, -1)
-        most: cython.int = -1
+    def give_label(self, v: cython.int, label: cython.int) -> cython.void:
+        """It may become the anchor of the vertex's faces."""
+        self.label[v], self.owner[label] = label, v
+        if not self.anchoring:
+            return
+        toggle(cython.address(self.labels), label)
         i: cython.int
-        for i in range(HEAD):
-            label: cython.int = self.label[max(self.heads[face, i], 0)] | self.heads[face, i] >> 31
-            least, most = min(least, cython.cast(uint32_t, label)), max(most, label)
-        return cython.cast(cython.int, least) if self.anchoring == 1 else most
+        for i in range(REACH):
+            anchor: cython.p_int = cython.address(self.anchors[(self.entries[v, i] >> 2) + 1])
+            lower: cython.bint = cython.cast(uint32_t, label) < cython.cast(uint32_t, anchor[0])
+            anchor[0] = (
+                label if (lower if self.anchoring == 1 else label > anchor[0]) else anchor[0]
+            )
 
     @cython.cfunc
     @cython.nogil
@@ -143,20 +148,19 @@ class _Sequence:
     def pick(self, v: cython.int, anchored: cython.bint, face: cython.int) -> cython.int:
         """An entry to come at a vertex; if `anchored`, one of a face that it anchors."""
         found = cython.declare(cython.int[8])
-        waiting: cython.int = 0
+        count: cython.int = 0
+        wanted: cython.int = self.label[v]
         i: cython.int
         for i in range(REACH):
-            found[waiting] = self.entries[v, i]
-            other: cython.int = max(self.entries[v, i], 0) >> 2
-            prefetch(cython.address(self.heads[other, 0]))
-            waiting += (self.entries[v, i] >= 0) & holds(cython.address(self.faces), other)
-        count: cython.int = 0 if anchored else waiting
-        for i in range(count, waiting):
-            found[count] = found[i]
-            count += self.anchor_of(found[i] >> 2) == self.label[v]
+            found[count] = self.entries[v, i]
+            other: cython.int = found[count] >> 2
+            fits: cython.int = (self.anchors[other + 1] == wanted) | (not anchored)
+            count += fits & (other >= 0) & holds(cython.address(self.faces), max(other, 0))
         if count == 0:
             self.coder.failed = True
             return -1
+        prefetch(cython.address(self.heads[found[0] >> 2, 0]))
+        prefetch(cython.address(self.heads[found[count - 1] >> 2, 0]))
         for i in range(count - 1):
             context: uint32_t = ((count - i) << 1 | anchored) << 4 | 2
             if self.ask(context, self.history & 0xFFFF, found[i] >> 2 == face):
@@ -217,8 +221,7 @@ class _Sequence:
     def find_far(self, face: cython.int) -> cython.int:
         anchor: cython.int = -1
         if self.anchoring and not self.coder.decoding:
-            anchor = self.anchor_of(face)
-            anchor = anchor if anchor >= 0 and self.reaches(self.owner[anchor], face) else -1
+            anchor = self.anchors[face + 1]
         if self.anchoring and self.offer(13, anchor >= 0):
             self.way = 20
             anchor = self.jump(1, self.last_anchor, anchor)
@@ -242,7 +245,7 @@ class _Sequence:
         turn = self.code_turn(vertices, size, entry & 3, turn)
         i: cython.int
         if self.anchoring:
-            i = self.anchor_of(face)
+            i = self.anchors[face + 1]
             self.last_anchor = i if i >= 0 else self.labelled
         self.last_face, self.recent_count = face, min(size, HEAD)
         toggle(cython.address(self.faces), face)
@@ -256,6 +259,7 @@ class _Sequence:
                     self.sides[self.pushed & 7] = entry
                     self.tags[self.pushed & 7] = self.step << 2 | i
                     self.pushed += 1
+                    prefetch(cython.address(self.heads[entry >> 2, 0]))
         self.step += 1
         return turn
 
@@ -286,11 +290,10 @@ class _Sequence:
     @cython.exceptval(check=False)
     def use(self, v: cython.int) -> cython.void:
         if self.label[v] < 0:
-            self.label[v], self.owner[self.labelled] = self.labelled, v
-            toggle(cython.address(self.labels), self.labelled)
+            self.give_label(v, self.labelled)
             self.labelled += 1
         self.left[v] -= 1
-        if self.left[v] == 0:
+        if self.anchoring and self.left[v] == 0:
             toggle(cython.address(self.labels), self.label[v])
 
     def describe(self, twin: cython.int[::1], corner_at: cython.int[::1]) -> None:
@@ -338,6 +341,7 @@ def code_quick_sequence(
     s.coder, s.anchoring, s.label = cython.address(stream.coder), anchoring, label
     s.corners, s.offsets = mesh.corners, mesh.offsets
     s.heads, s.entries = _rows_of_eight(faces.shape[0]), _rows_of_eight(count)
+    s.anchors = np.full(faces.shape[0] + 1, -1, np.int32)
     s.left, s.owner = np.zeros((2, count), np.int32)
     s.odds = np.full((2, 1 << 14), 1 << 15, np.uint16)
     s.describe(mesh.twin, mesh.corner_at)
@@ -347,10 +351,8 @@ def code_quick_sequence(
         fill_pool(cython.address(s.faces), faces.shape[0])
         start_pool(cython.address(s.labels), cython.address(memory[words]), count)
         for i in range(count):
-            if label[i] >= 0:
-                s.owner[label[i]] = i
-                if s.left[i]:
-                    toggle(cython.address(s.labels), label[i])
+            if label[i] >= 0 and s.left[i]:
+                s.give_label(i, label[i])
         for i in range(faces.shape[0]):
             entry: cython.int = s.find_beside(faces[i])
             if entry < 0:

@@ -124,9 +124,22 @@ cdef inline int rank(Pool* pool, int number) noexcept nogil:
     return below
 
 
+cdef inline int select_in_word(uint64_t word, uint64_t below) noexcept nogil:
+    """The place of the bit with this rank: first its byte, from running sums, and then in that."""
+    cdef uint64_t each = 0x0101010101010101ULL, tops = each << 7
+    cdef uint64_t sums = word - (word >> 1 & 0x5555555555555555ULL)
+    sums = (sums & 0x3333333333333333ULL) + (sums >> 2 & 0x3333333333333333ULL)
+    sums = ((sums + (sums >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * each
+    cdef int place = ((((below * each | tops) - sums) & tops) >> 7) * each >> 56 << 3 & 63
+    below -= sums << 8 >> place & 255
+    sums = ((word >> place & 255) * each & 0x8040201008040201ULL) + (tops - each)
+    sums = ((sums & tops) >> 7) * each
+    return place + (((((below * each | tops) - sums) & tops) >> 7) * each >> 56)
+
+
 cdef inline int select(Pool* pool, int below) noexcept nogil:
     """The number with this rank."""
-    cdef int child = 0, level, i, passed, width = 32
+    cdef int child = 0, level, i, passed
     cdef int* node
     for level in range(pool.levels - 1, -1, -1):
         node = pool.before + pool.start[level] + FAN * child
@@ -135,16 +148,7 @@ cdef inline int select(Pool* pool, int below) noexcept nogil:
             passed += node[i] <= below
         below -= node[passed]
         child = FAN * child + passed
-    cdef uint64_t word = pool.bits[child]
-    child <<= 6
-    while width:
-        passed = ones(word & ((1ULL << width) - 1))
-        i = -<int>(passed <= below)
-        below -= passed & i
-        child += width & i
-        word >>= width & i
-        width >>= 1
-    return child
+    return child << 6 | select_in_word(pool.bits[child], below)
 
 
 cdef inline uint64_t with_history(uint64_t context, uint64_t history, int bits) noexcept nogil:

@@ -15,6 +15,7 @@ from cython.cimports.libc.stdint import (
     uint64_t,
 )
 from cython.cimports.libc.string import memcpy, memmove, memset
+from cython.cimports.meshwood.codec.entropy._hashing import scatter
 from cython.cimports.meshwood.codec.printing._spelling import (
     BIG_END,
     INTEGER,
@@ -28,6 +29,7 @@ from cython.cimports.meshwood.codec.printing._spelling import (
     SIGNIFICANT,
     SILENT,
     Column,
+    Memo,
     Spelling,
     put_integer,
     put_real,
@@ -39,7 +41,7 @@ from meshwood.codec.printing.powers import POWERS_OF_TEN
 
 MOST_PERIOD = 64
 MOST_WIDTH = 255
-SLACK = 16  # bytes after the text, so that a short literal can be copied in one move
+SLACK = 32  # bytes after the text, so that a short literal can be copied in one move
 SHORT = cython.declare(cython.int, SLACK)
 
 
@@ -131,6 +133,7 @@ class Printer:
     columns: int64_t[:, ::1]  # the memory of a Column each
     powers: uint64_t[::1]
     arrays: object  # that the columns point into
+    memos: Memo[512]
     period: cython.int
     ring: int64_t[64]  # the last templates
     records: int64_t
@@ -164,7 +167,7 @@ class Printer:
             c.rows = cython.cast(cython.p_int, address)
             address = 0 if signs is None else signs.ctypes.data
             c.signs = cython.cast(cython.pointer(uint8_t), address)
-            c.count = len(table if rows is None else rows) if table.size else 0
+            c.count = len(table if rows is None else rows)
             c.width, c.size, c.kind = table.shape[1], table.itemsize, ord(table.dtype.kind)
 
     def fill(self, buffer: uint8_t[::1]) -> int:
@@ -209,7 +212,7 @@ class Printer:
                 self.fault = "it has more slots than the file has room for"
             self.literal, self.owed = self.slots[self.slot, 0], self.slots[self.slot, 1]
             if self.owed <= SHORT:
-                memcpy(out, text + self.literal, 16)
+                memcpy(out, text + self.literal, 32)
                 out, self.owed = out + self.owed, 0
         return out
 
@@ -220,6 +223,9 @@ class Printer:
         template: int64_t
         self.slot = -1
         if self.run:
+            if self.records < self.period:
+                self.fault = "a run starts within the first period"
+                return False
             self.run -= 1
             template = self.ring[self.records - self.period & 63]
         elif self.entry == self.sequence.shape[0]:
@@ -281,7 +287,17 @@ class Printer:
         if s.notation == INTEGER:
             return put_integer(out, bits + s.amount)
         if s.notation >= PLACES:
-            return put_real(out, bits, s, cython.address(self.powers[0]))
+            memo: cython.pointer[Memo] = self.memos + (scatter(bits) >> 55)
+            if memo.bits == bits and memo.spelling == s:
+                memcpy(out, memo.text, 31)
+                return out + memo.length
+            length: cython.Py_ssize_t = put_real(out, bits, s, cython.address(self.powers[0])) - out
+            if length == 0:
+                self.fault = "a number does not fit its spelling"
+            elif length <= 31:
+                memo.bits, memo.spelling, memo.length = bits, s, length
+                memcpy(memo.text, out, 31)
+            return out + length
         if s.notation == RELATIVE:
             other = cython.cast(cython.pointer(Column), cython.address(self.columns[s.amount, 0]))
             return put_integer(out, bits - other.row)

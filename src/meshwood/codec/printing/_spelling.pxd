@@ -54,13 +54,29 @@ cdef inline int count_digits(uint64_t value) noexcept nogil:
     return count + (value | 1 >= TENS[count])
 
 
-cdef inline uint8_t* put_digits(uint8_t* out, uint64_t value, int count) noexcept nogil:
-    """The last `count` digits."""
+cdef inline uint8_t* put_eight(uint8_t* out, uint64_t value, int count) noexcept nogil:
+    """The last 1 to 8 digits of a value below 10**8. It halves all its parts at once, thrice."""
+    cdef uint64_t parts = value // 10000 | value % 10000 << 32
+    cdef uint64_t high = parts * 10486 >> 20 & 0x0000007F0000007FULL
+    parts = high | (parts - 100 * high) << 16
+    high = parts * 103 >> 10 & 0x000F000F000F000FULL
+    parts = (high | (parts - 10 * high) << 8 | 0x3030303030303030ULL) >> 64 - 8 * count
     cdef int i
-    for i in range(count - 1, -1, -1):
-        out[i] = c'0' + value % 10
-        value //= 10
+    for i in range(8):
+        out[i] = parts >> 8 * i
     return out + count
+
+
+cdef inline uint8_t* put_digits(uint8_t* out, uint64_t value, int count) noexcept nogil:
+    """With zeros in front to make `count`. It may spoil the next seven bytes."""
+    while count > 24:
+        out[0] = c'0'
+        out, count = out + 1, count - 1
+    if count > 16:
+        out, value, count = put_eight(out, value // TENS[16], count - 16), value % TENS[16], 16
+    if count > 8:
+        out, value, count = put_eight(out, value // TENS[8], count - 8), value % TENS[8], 8
+    return put_eight(out, value, count) if count > 0 else out
 
 
 cdef inline uint8_t* put_integer(uint8_t* out, int64_t value) noexcept nogil:
@@ -102,7 +118,7 @@ cdef inline Decimal rounded(uint64_t bits, const Spelling* s, const uint64_t* po
     mantissa <<= 64 - length
     number.exponent = -s.amount if s.notation == PLACES else (power * 78913 >> 18) + 1 - s.amount
     number.digits = scaled(mantissa, power, -number.exponent, powers)
-    if s.notation == SIGNIFICANT and number.digits >= TENS[s.amount]:
+    if s.notation == SIGNIFICANT and number.digits >= TENS[s.amount] and number.exponent > -327:
         number.exponent += 1
         number.digits = scaled(mantissa, power, -number.exponent, powers)
     return number
@@ -111,7 +127,11 @@ cdef inline Decimal rounded(uint64_t bits, const Spelling* s, const uint64_t* po
 cdef inline uint8_t* put_places(
     uint8_t* out, Decimal number, int keep, const Spelling* s
 ) noexcept nogil:
-    """Without an exponent, and with `keep` places at least."""
+    """Without an exponent, and with no zero at the end after `keep` places."""
+    while -number.exponent - 4 >= keep and number.digits % 10000 == 0:
+        number.digits, number.exponent = number.digits // 10000, number.exponent + 4
+    while -number.exponent > keep and number.digits % 10 == 0:
+        number.digits, number.exponent = number.digits // 10, number.exponent + 1
     cdef int count = count_digits(number.digits), before = count + number.exponent, i
     cdef int places = max(-number.exponent, 0), zeros = max(keep - places, 0)
     if places == 0:
@@ -141,9 +161,6 @@ cdef inline uint8_t* put_real(
         return out
     if number.digits == 0:
         number.exponent = 0
-    while number.digits and number.digits % 10 == 0:
-        number.digits //= 10
-        number.exponent += 1
     out[0] = c'-' if bits >> 63 else c'+'
     out += (bits >> 63 != 0) | (s.plus != 0)
     cdef int lead = count_digits(number.digits) + number.exponent - 1
@@ -155,6 +172,14 @@ cdef inline uint8_t* put_real(
     out[0], out[1] = s.letter, c'-' if lead < 0 else c'+'
     out += 1 + ((lead < 0) | (s.exponent_plus != 0))
     return put_digits(out, abs(lead), max(count_digits(abs(lead)), s.exponent_digits))
+
+
+# The text of a real that was printed lately. STL prints each vertex about six times.
+cdef struct Memo:
+    uint64_t bits
+    const Spelling* spelling
+    uint8_t length
+    uint8_t text[31]
 
 
 cdef struct Column:

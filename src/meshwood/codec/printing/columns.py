@@ -50,6 +50,8 @@ class Columns:
         if array.dtype.kind not in "iuf" or not array.dtype.isnative or array.ndim > 2:
             raise corrupt_layout(f"{field} cannot be printed")
         table = np.ascontiguousarray(array if array.ndim == 2 else array[:, None])
+        if table.shape[1] == 0:
+            raise corrupt_layout(f"{field} has empty rows")
         if view == View.ROWS:
             return Values(table)
         if view == View.AT_CORNERS:

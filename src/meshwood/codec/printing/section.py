@@ -37,7 +37,7 @@ def printed_blocks(container: Container, mesh: Mesh, size: int, limits: Limits) 
         if number in indices:
             raise corrupt_layout("an array has two sections of indices")
         indices[number] = found
-    layout = read_layout(_layout_bytes(container.sections[-2], size, limits), limits)
+    layout = read_layout(_layout_bytes(container.sections[-1], size, limits), limits)
     columns = Columns(mesh, indices)
     printer = Printer(layout, [columns.values(*row) for row in layout.columns.tolist()], size)
     buffer = np.empty(BUFFER, np.uint8)
