@@ -16,7 +16,7 @@ from meshwood.errors import MeshwoodError, MeshwoodWarning
 
 EXAMPLES = """\
 examples:
-  meshwood compress bunny.obj                       nothing lost; writes bunny.obj.mwd
+  meshwood compress bunny.obj                       byte for byte; writes bunny.obj.mwd
   meshwood compress bunny.obj --bits 14 --reorder   much smaller
   meshwood decompress bunny.obj.mwd -o bunny.ply
   meshwood info bunny.obj.mwd
