@@ -11,7 +11,7 @@ BLOCKS, LEAST_BLOCK, MOST_BLOCK = 16, 1 << 12, 1 << 16
 # the real size falls below it.
 MARGIN = 0.7
 ANCHORS = 1 << 12  # in the sample, about
-STRETCH, STRETCH_BYTES = 64, 0.5  # a match after a changed byte takes four bits or more
+CHUNK = 1 << 16  # LZMA2 holds back this much of its output
 STEP = 1 << 18
 
 
@@ -35,11 +35,8 @@ def _surely_larger(data: bytes, size: float) -> bool:
         return False
     if size < MARGIN * min(estimate(data), len(data)):
         return True
-    # However few its words, LZMA must still name a match for each stretch that is new as a whole.
-    rarity = len(data) // (4 * ANCHORS)
-    return (
-        size < MARGIN * STRETCH_BYTES * _distinct_windows(data, rarity, STRETCH) * rarity / STRETCH
-    )
+    # The estimate is far too low for a text of few words, and a try cannot stop in a chunk.
+    return size < CHUNK and len(pack_bytes(data[: len(data) // 4])) > size
 
 
 def estimate(data: bytes) -> float:
@@ -55,14 +52,12 @@ def estimate(data: bytes) -> float:
     return len(pack_bytes(sample)) * min(growth, len(data) / len(sample))
 
 
-def _distinct_windows(data: bytes, rarity: int, span: int = 8) -> int:
-    """Among the one in `rarity` that their hashes choose. Long ones are known by three words."""
-    found, count = [], len(data) - span + 1
+def _distinct_windows(data: bytes, rarity: int) -> int:
+    """Of eight bytes, among the one in `rarity` that their hashes choose."""
+    found, count = [], len(data) - 7
     for start in range(0, count, STEP):
-        hashes = np.ones(min(STEP, count - start), np.uint64)
-        for offset in {0, (span - 8) // 2, span - 8}:
-            hashes += np.ndarray(len(hashes), "<u8", data, start + offset, (1,))
-            hashes *= np.uint64(0x9E3779B97F4A7C15)
+        hashes = np.ndarray(min(STEP, count - start), "<u8", data, start, (1,)) + np.uint64(1)
+        hashes *= np.uint64(0x9E3779B97F4A7C15)
         found.append(hashes[hashes < np.uint64(2**64 // rarity)])
     hashes = np.sort(np.concatenate(found))
     return len(hashes) and 1 + int(np.count_nonzero(hashes[1:] != hashes[:-1]))

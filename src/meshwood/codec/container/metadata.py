@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
 from meshwood.codec.container.sections import Kind, Section, unknown_method
@@ -32,16 +33,16 @@ def decode_metadata(section: Section, limits: Limits, spent: int) -> dict[str, A
     """`spent` bytes of the limit have gone to arrays."""
     if section.method not in METHOD_NAMES:
         raise unknown_method(section)
-    data = section.data
+    data, size, metadata = bytearray(), 0, None
     try:
-        if section.method == DEFLATED:
-            inflater = zlib.decompressobj(RAW_DEFLATE)
-            data = inflater.decompress(data, min(max(limits.bytes - spent, 0) + 1, 2**62))
-        metadata, size = None, _size_in_memory(data)
-        if spent + size <= limits.bytes:
-            if section.method == DEFLATED and (not inflater.eof or inflater.unused_data):
-                raise ValueError("the deflate stream ends in the wrong place")
-            metadata = json.loads(data.decode(errors="surrogatepass"))
+        for block in _inflated(section.data) if section.method == DEFLATED else [section.data]:
+            data += block
+            if spent + (size := size + _size_in_memory(block)) > limits.bytes:
+                break
+        else:
+            size = _size_in_memory(data)  # one wide block widens all
+            if spent + size <= limits.bytes:
+                metadata = json.loads(data.decode(errors="surrogatepass"))
     except (zlib.error, ValueError, RecursionError) as error:
         raise MeshwoodError(f"the metadata is corrupt: {error}") from None
     limits.check("bytes", spent + size, "the metadata")
@@ -50,7 +51,18 @@ def decode_metadata(section: Section, limits: Limits, spent: int) -> dict[str, A
     return metadata
 
 
-def _size_in_memory(text: bytes) -> int:
+def _inflated(data: bytes) -> Iterator[bytes]:
+    """Deflate expands a thousandfold at most, so each block is about a megabyte or less."""
+    inflater = zlib.decompressobj(RAW_DEFLATE)
+    for start in range(0, len(data), 1024):
+        yield inflater.decompress(data[start : start + 1024])
+        if inflater.unused_data:
+            break
+    if not inflater.eof or inflater.unused_data:
+        raise ValueError("the deflate stream ends in the wrong place")
+
+
+def _size_in_memory(text: bytes | bytearray) -> int:
     """About what Python needs to hold this JSON, where two bytes can make a list of 56."""
     costs = {b"[": 96, b"{": 192, b",": 40, b":": 40, b'"': 28}
     # One wide character makes a whole string take four bytes for each.
