@@ -76,7 +76,7 @@ def sizes(folders: list[Path]) -> None:
         [why, reasons[why, False], reasons[why, True]] for why in sorted({w for w, _ in reasons})
     )
     table("Why files are under LZMA.", ("reason", "under 20 KB", "from 20 KB"), rows)
-    print(f"\nAll {len(excess)} files come back; none is over {max(excess)} bytes above xz's.")
+    print(f"\nAll {len(excess)} files come back; the worst has {max(excess):+} bytes over xz's.")
     print(f"xz's size is at least {min(estimates, default=1):.2f} of the probe's estimate.")
 
 
@@ -91,16 +91,20 @@ def times(*calls: Callable[[], Any], rounds: int) -> np.ndarray:
 
 
 def speed(folders: list[Path]) -> None:
+    spent = []
+
     def rows() -> Iterator[Row]:
         for path, data in files(folders, 1_000_000):
             ours, theirs = partial(meshwood.compress_bytes, data), partial(lzma.compress, data)
             restore = restoration(ours()), partial(lzma.decompress, theirs())
             (a, b), (c, d) = times(ours, theirs, rounds=2), times(*restore, rounds=9)
+            spent.append([(a[0], *c), (b[0], *d)])
             yield [path.name, f"{len(data) / 1e6:.1f}", a[0] / b[0], *(c / d)]
 
     header = "file", "MB", "compress", "decompress", "its processor time"
     found = np.array([row[2:] for row in table("Elapsed time over xz -6's.", header, rows())])
-    for name, values in ("geometric mean", mean(found)), ("worst", found.max(axis=0)):
+    means = {"geometric mean": mean(found), "worst": found.max(axis=0)}
+    for name, values in (means | {"all together": np.divide(*np.sum(spent, axis=0))}).items():
         print(f"| **{name}** | | {' | '.join(f'{x:.2f}' for x in values)} |")
 
 

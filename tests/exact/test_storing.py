@@ -169,3 +169,10 @@ def test_the_probe_sees_repeats_that_lie_far_apart():
     assert 0.7 < real / probe.estimate(block * 12) < 1.5
     assert probe.packed_within(block * 12, real + 100) is not None
     assert probe.packed_within(block * 12, real // 2) is None
+
+
+def test_the_probe_does_not_trust_a_high_estimate(monkeypatch):
+    data = random.Random(0).randbytes(100_000) * 4
+    real = len(lzma.compress(data))
+    monkeypatch.setattr(probe, "estimate", lambda _: real / 0.55)
+    assert probe.packed_within(data, real + 100) is not None

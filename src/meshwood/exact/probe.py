@@ -1,5 +1,7 @@
 """LZMA as the rival of a layout. It takes several times as long, so it runs only if it may win."""
 
+import lzma
+
 import numpy as np
 
 from meshwood._progress import report
@@ -7,9 +9,10 @@ from meshwood.codec.printing.packed import pack_bytes, packer
 
 SMALL = 1 << 18  # up to here, just try
 BLOCKS, LEAST_BLOCK, MOST_BLOCK = 16, 1 << 12, 1 << 16
-# LZMA is tried unless the layout is this far below the estimate. benchmarks/exact.py shows how far
-# the real size falls below it.
-MARGIN = 0.7
+# LZMA is not tried if the layout is this far below the estimate, or nearer to it but also this far
+# below a hasty LZMA. On very repetitive files the real size fell to 0.52 and 0.66 of those two.
+FAR_BELOW, BELOW, BELOW_HASTY = 0.45, 0.7, 0.6
+HASTY = {"id": lzma.FILTER_LZMA2, "preset": 1, "dict_size": 1 << 23, "depth": 2, "nice_len": 273}
 ANCHORS = 1 << 12  # in the sample, about
 CHUNK = 1 << 16  # LZMA2 holds back this much of its output
 STEP = 1 << 18
@@ -33,8 +36,11 @@ def packed_within(data: bytes, most: float) -> bytes | None:
 def _surely_larger(data: bytes, size: float) -> bool:
     if size >= len(data):
         return False
-    if size < MARGIN * min(estimate(data), len(data)):
+    share = size / min(estimate(data), len(data))
+    if share < FAR_BELOW:
         return True
+    if share < BELOW:
+        return size < BELOW_HASTY * len(lzma.compress(data, lzma.FORMAT_RAW, filters=[HASTY]))
     # The estimate is far too low for a text of few words, and a try cannot stop in a chunk.
     return size < CHUNK and len(pack_bytes(data[: len(data) // 4])) > size
 
