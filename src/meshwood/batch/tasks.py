@@ -1,6 +1,5 @@
 """The work on one file. A task never raises for a bad file: its Outcome says what happened."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -30,7 +29,7 @@ from meshwood.batch.unpacking import (
     write_contents,
 )
 from meshwood.batch.verifying import verify_against, verify_alone
-from meshwood.codec.container.provenance import is_exact, provenance_of
+from meshwood.codec.container.provenance import digest_of, is_exact, provenance_of
 from meshwood.codec.container.sections import (
     ENDING,
     Container,
@@ -167,7 +166,7 @@ def _remove_compressed(task: Task, target: str, checked: bytes | None) -> None:
         raise MeshwoodError(f"{target} is not exact, so nothing is deleted")
     if checked is None:
         verify_alone(container, task.settings)
-    remove_source(task.source, source.digest, target, hashlib.sha256(data).digest())
+    remove_source(task.source, source.digest, target, digest_of(data))
 
 
 def decompress_file(task: Task) -> Outcome:
@@ -188,7 +187,7 @@ def decompress_file(task: Task) -> Outcome:
     if written is None and not is_restored(container, target, format, settings.limits):
         raise MeshwoodError(f"{target} exists, but differs; pass --force to overwrite it")
     if settings.rm and source:
-        remove_source(task.source, hashlib.sha256(data).digest(), target, source.digest)
+        remove_source(task.source, digest_of(data), target, source.digest)
     if written is None:
         return Outcome(task.source, target, "skipped")
     return Outcome(task.source, target, source_bytes=len(data), target_bytes=written)

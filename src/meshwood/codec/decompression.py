@@ -15,6 +15,7 @@ from meshwood.codec.container.fields import (
     POSITIONS,
     Field,
     Places,
+    attributes_in,
     open_array_section,
 )
 from meshwood.codec.container.metadata import decode_metadata
@@ -23,6 +24,7 @@ from meshwood.codec.container.sections import (
     Kind,
     Section,
     is_adaptive,
+    out_of_order,
     unknown_method,
     within_memory,
 )
@@ -56,10 +58,7 @@ def decode_mesh(container: Container, limits: Limits) -> Mesh:
     if order is not None:
         corners = inverse(order.vertices).take(corners.take(order.corners))
         offsets = np.cumsum(np.append(0, np.diff(offsets)[order.faces]), dtype=np.int32)
-    vertex, face, corner = (
-        {field.name: values for field, values in arrays.items() if field.kind == kind}
-        for kind in ARRAY_KINDS[1:]
-    )
+    vertex, face, corner = attributes_in(arrays)
     return Mesh(
         arrays.get(POSITIONS),
         _faces(corners, offsets),
@@ -118,4 +117,4 @@ def _check_layout(kinds: list[Kind]) -> None:
         kinds == sorted(kinds) and kinds[:1] == [Kind.CONNECTIVITY] and kinds[-1] != Kind.MAPS
     )
     if not in_order or len(set(once)) < len(once):
-        raise MeshwoodError("the file is corrupt: its sections are missing or out of order")
+        raise out_of_order()

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from meshwood._progress import report, stage
 from meshwood.codec.container.provenance import provenance_of
-from meshwood.codec.container.sections import Container, Kind, within_memory
+from meshwood.codec.container.sections import Container, Kind, out_of_order, within_memory
 from meshwood.codec.decompression import decode_mesh
 from meshwood.codec.printing.section import PRINTED, printed_blocks, unpacked_blocks
 from meshwood.errors import MeshwoodError
@@ -42,7 +42,7 @@ def _parts(container: Container, size: int) -> list[Container]:
     kinds = [[section.kind for section in part.sections] for part in parts]
     in_order = ends[-1:] == [len(sections)] and all(found == sorted(found) for found in kinds)
     if not in_order or len(parts) > 1 + size // LEAST_PART:
-        raise MeshwoodError("the file is corrupt: its sections are missing or out of order")
+        raise out_of_order()
     return parts
 
 

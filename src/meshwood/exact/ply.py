@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec.container.fields import POSITIONS, Field
+from meshwood.codec.container.fields import POSITIONS, Field, attributes_in
 from meshwood.codec.container.sections import Kind
 from meshwood.codec.printing.columns import View
 from meshwood.codec.printing.spellings import Notation, Spelling
@@ -70,10 +70,7 @@ def _plan(element: Element, kind: Kind) -> Plan:
 def _mesh(vertex_count: int, faces: Any, arrays: dict[Field, Array]) -> Mesh:
     """The lists of faces are flat in `arrays`, and must have so many values for each corner."""
     mesh = Mesh(arrays.get(POSITIONS), faces, vertex_count=vertex_count)
-    vertex, face, corner = (
-        {field.name: values for field, values in arrays.items() if field.kind == kind}
-        for kind in (Kind.VERTEX, Kind.FACE, Kind.CORNER)
-    )
+    vertex, face, corner = attributes_in(arrays)
     for name, values in corner.items():
         if not len(mesh.corners) or not values.size or values.size % len(mesh.corners):
             raise Unsuitable(f"the list {name!r} does not follow the corners")

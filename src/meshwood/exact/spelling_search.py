@@ -8,12 +8,13 @@ from itertools import product
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.codec.printing._printer import MOST_AMOUNTS
 from meshwood.codec.printing.spellings import NEVER, Notation, Spelling
 from meshwood.exact.lines import Lines
 
 SAMPLE = 48
 ROUNDS = 3  # of adding to the sample what the best spelling so far gets wrong
-MOST_DIGITS, MOST_PLACES = 19, 60
+MOST_DIGITS, MOST_PLACES = MOST_AMOUNTS
 # Where %g, JavaScript, .NET and Java start to write small numbers with an exponent.
 LOWS = 4, 6, 5, 3, NEVER
 _REAL = re.compile(rb"([-+]?)(\d*)(?:([.,])(\d*))?(?:([eEdD])([-+]?)(\d+))?")

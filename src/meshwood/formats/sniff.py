@@ -29,19 +29,23 @@ _FOREIGN = {
 }
 
 
+def _facet_count(data: bytes) -> int:
+    return int.from_bytes(data[80:84], "little")
+
+
 def fits_binary_stl(data: bytes) -> bool:
-    return len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
+    return len(data) == 84 + 50 * _facet_count(data)
 
 
 def _could_be_binary_stl(data: bytes) -> bool:
     """Whole facets, whatever the count; or as many as it says, and a line end or some padding."""
-    count, room = int.from_bytes(data[80:84], "little"), len(data) - 84
+    count, room = _facet_count(data), len(data) - 84
     return room >= 0 and (room % 50 == 0 or 0 < count == room // 50)
 
 
 def refuse_by_header(head: bytes, size: int | None, name: str, limits: Limits) -> None:
     """Raise LimitError if the start of a file of `size` bytes tells that it is too large."""
-    count = int.from_bytes(head[80:84], "little")
+    count = _facet_count(head)
     # Only a length that agrees makes the count certain, since exporters get it wrong.
     if size == 84 + 50 * count:
         limits.check("faces", count, f"{name}, offset 80")

@@ -1,6 +1,6 @@
 """The arrays of a mesh, positions and attributes alike, as sections of the container."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,6 +58,14 @@ def arrays_of(mesh: Mesh) -> Iterator[tuple[Field, Array]]:
     for kind, table in zip(ARRAY_KINDS[1:], tables, strict=True):
         for name, values in table.items():
             yield Field(kind, name), values
+
+
+def attributes_in(arrays: Mapping[Field, Array]) -> list[dict[str, Array]]:
+    """Those of the vertices, the faces and the corners, by name."""
+    return [
+        {field.name: values for field, values in arrays.items() if field.kind == kind}
+        for kind in ARRAY_KINDS[1:]
+    ]
 
 
 def array_section(field: Field, precision: Precision, method: int, code: bytes) -> Section:

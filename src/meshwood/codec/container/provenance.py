@@ -8,6 +8,7 @@ from meshwood.codec.container.sections import (
     Cursor,
     Kind,
     Section,
+    out_of_order,
     text,
     unknown_method,
 )
@@ -36,9 +37,6 @@ class Provenance:
     connectivity_only: bool = False
     losses: tuple[str, ...] = ()
 
-    def matches(self, data: bytes) -> bool:
-        return len(data) == self.size and digest_of(data).startswith(self.digest)
-
     def section(self) -> Section:
         method = EXACT_FILE if self.exact else MESH_OF_FILE
         flags = bytes([ODD_NAME * self.odd_name | CONNECTIVITY_ONLY * self.connectivity_only])
@@ -58,7 +56,7 @@ def provenance_of(container: Container) -> Provenance | None:
     if not extra:
         return None
     if last.kind != Kind.SOURCE or not (exact or (extra == 1 and container.contents)):
-        raise MeshwoodError("the file is corrupt: its sections are missing or out of order")
+        raise out_of_order()
     if last.method not in METHOD_NAMES:
         raise unknown_method(last)
     cursor = Cursor(last.data, "the source section")

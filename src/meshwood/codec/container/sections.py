@@ -191,6 +191,10 @@ def is_adaptive(section: Section) -> bool:
     return section.method == 1
 
 
+def out_of_order() -> MeshwoodError:
+    return MeshwoodError("the file is corrupt: its sections are missing or out of order")
+
+
 def unknown_method(section: Section) -> MeshwoodError:
     return MeshwoodError(
         f"the {section.kind.name.lower()} section has the unknown method {section.method}"

@@ -41,6 +41,7 @@ from meshwood.codec.printing.powers import POWERS_OF_TEN
 
 MOST_PERIOD = 64
 MOST_WIDTH = 255
+MOST_AMOUNTS = MOST_DIGITS, MOST_PLACES  # for Python, which cannot see the header
 SLACK = 32  # bytes after the text, so that a short literal can be copied in one move
 SHORT = cython.declare(cython.int, SLACK)
 
