@@ -39,6 +39,20 @@ def inverse(permutation: Array) -> Indices:
     return result
 
 
+def first_places(items: Array, count: int) -> Indices:
+    """Where each of `count` items first occurs, or `len(items)` if it does not."""
+    first = np.full(count, len(items), np.int32)
+    np.minimum.at(first, items, np.arange(len(items), dtype=np.int32))
+    return first
+
+
+def by_first_use(items: Array, count: int) -> Indices:
+    """All of `count` items, in the order in which they first occur. Those that do not come last."""
+    first = first_places(items, count)
+    used = items[first.take(items) == np.arange(len(items), dtype=np.int32)]
+    return np.concatenate([used, np.flatnonzero(first == len(items))], dtype=np.int32)
+
+
 def first_outside(indices: Array, count: int) -> int | None:
     """The flat position of the first index that is not in range(count), if any."""
     if indices.size == 0 or (indices.min() >= 0 and indices.max() < count):

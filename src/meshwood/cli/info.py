@@ -30,7 +30,7 @@ from meshwood.codec.container.fields import (
     stored_precisions,
 )
 from meshwood.codec.container.precision import EXACT
-from meshwood.codec.container.sections import Container, Kind, Section, unpack
+from meshwood.codec.container.sections import SAME_ARRAY, WELDED, Container, Kind, Section, unpack
 from meshwood.codec.order import section as order
 from meshwood.codec.printing import indices
 from meshwood.codec.printing import section as printing
@@ -41,7 +41,9 @@ from meshwood.mesh import Mesh
 
 OPTIMAL_BITS = math.log2(256 / 27)
 WORD_METHODS = {0: "optimal", 1: "adaptive"}
+ARRAY_METHODS = values.METHOD_NAMES | {SAME_ARRAY: "the same as an earlier one"}
 METHOD_NAMES = {
+    Kind.CONNECTIVITY: WORD_METHODS | {k + WELDED: f"{v}, welded" for k, v in WORD_METHODS.items()},
     Kind.ORDER: order.METHOD_NAMES,
     Kind.METADATA: metadata.METHOD_NAMES,
     Kind.INDICES: indices.METHOD_NAMES,
@@ -161,7 +163,7 @@ def _section(section: Section) -> Report:
     method = METHOD_NAMES.get(section.kind, WORD_METHODS).get(section.method)
     if section.kind in ARRAY_KINDS:
         field, stored, _ = open_array_section(section)
-        name, precision, method = field.name, str(stored), values.METHOD_NAMES[section.method]
+        name, precision, method = field.name, str(stored), ARRAY_METHODS[section.method]
     kind, size = section.kind.name.lower(), len(section.data)
     return {"kind": kind, "name": name, "method": method, "precision": precision, "bytes": size}
 

@@ -12,6 +12,8 @@ values/         positions and attributes
 printing/       a file's own bytes, from its mesh and a layout
 
 compression, decompression   a mesh, through all of these
+welding         vertices at one position, coded once; frozen
+trials          the shortest of several ways to code a mesh
 restoration     the bytes of an exact file, checked by their digest
 background      work for the second core
 reordering      the order of a mesh whose own is dropped; frozen, since `verify` repeats it

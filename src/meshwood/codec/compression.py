@@ -7,19 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshwood._progress import report, stage
+from meshwood._progress import stage
 from meshwood.arrays import Indices
-from meshwood.codec.connectivity.section import encode_faces
-from meshwood.codec.container.fields import POSITIONS, Field, Places, array_section, arrays_of
-from meshwood.codec.container.metadata import encode_metadata
-from meshwood.codec.container.precision import EXACT, Precision, largest_error
-from meshwood.codec.container.sections import Container, Kind, Section, pack, unpack
+from meshwood.codec.container.fields import POSITIONS, Field, Places, arrays_of
+from meshwood.codec.container.precision import EXACT, Precision
+from meshwood.codec.container.sections import Container, Kind, pack, unpack
 from meshwood.codec.decompression import decode_mesh
-from meshwood.codec.order.section import encode_order
-from meshwood.codec.reordering import with_loose_sorted
+from meshwood.codec.trials import Request, encode_sections
 from meshwood.codec.values._float_mode import DefaultFloats
-from meshwood.codec.values.domains import Domains
-from meshwood.codec.values.section import encode_values
 from meshwood.codec.verification import compare
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.limits import NO_LIMITS
@@ -154,7 +149,9 @@ def encode_mesh(
     mesh = mesh.replace()
     with DefaultFloats():
         with stage(0, 0.65 if check else 1):
-            sections, places, largest = encode_sections(mesh, precisions, keep_order, measure)
+            sections, places, largest = encode_sections(
+                mesh, Request(precisions, keep_order, measure)
+            )
         encoded = EncodedMesh(pack(Container(mesh.format, sections)), places, largest)
         if check:
             try:
@@ -165,37 +162,3 @@ def encode_mesh(
                 cause = f"the output failed its check, which is a bug: {error}"
                 raise MeshwoodError(cause) from error
     return encoded
-
-
-def encode_sections(
-    mesh: Mesh,
-    precisions: dict[Field, Precision],
-    keep_order: bool = True,
-    measure: bool = False,
-    quick: bool = False,
-) -> tuple[list[Section], Places | None, float]:
-    """For a mesh that has been checked, under DefaultFloats. `quick` is for the order."""
-    adaptive, data, connectivity, places = encode_faces(mesh)
-    report(0.2)
-    sections = [Section(Kind.CONNECTIVITY, adaptive, data)]
-    if keep_order:
-        code = encode_order(connectivity, places, quick)
-        sections.append(Section(Kind.ORDER, *code))
-    else:
-        places = with_loose_sorted(mesh, connectivity, places)
-
-    domains, max_error = Domains(connectivity), 0.0
-    for done, (field, values) in enumerate(arrays := list(arrays_of(mesh))):
-        report(0.4 + 0.6 * done / len(arrays))
-        if (precision := precisions.get(field)) is None:
-            continue
-        array = encode_values(
-            domains, field.domain, values, places.of(field), precision, str(field)
-        )
-        sections.append(array_section(field, precision, array.method, array.data))
-        if measure and field == POSITIONS and precision != EXACT:
-            max_error = largest_error(array.given, array.restored.table)
-        del array
-    if mesh.metadata:
-        sections.append(encode_metadata(mesh.metadata))
-    return sections, None if keep_order else places, max_error

@@ -1,6 +1,7 @@
 """From the sections of a `.mwd` file back to the mesh."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,6 @@ from meshwood._progress import report
 from meshwood.arrays import Indices, inverse
 from meshwood.codec.background import in_background
 from meshwood.codec.connectivity.decoded import Connectivity
-from meshwood.codec.connectivity.section import decode_faces
 from meshwood.codec.container.fields import (
     ARRAY_KINDS,
     POSITIONS,
@@ -20,10 +20,11 @@ from meshwood.codec.container.fields import (
 )
 from meshwood.codec.container.metadata import decode_metadata
 from meshwood.codec.container.sections import (
+    SAME_ARRAY,
     Container,
+    Cursor,
     Kind,
     Section,
-    is_adaptive,
     out_of_order,
     unknown_method,
     within_memory,
@@ -32,6 +33,7 @@ from meshwood.codec.order.section import QUICK, decode_order
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.codec.values.domains import Domains, Rows
 from meshwood.codec.values.section import METHOD_NAMES, decode_values
+from meshwood.codec.welding import decode_connectivity
 from meshwood.errors import MeshwoodError
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh, Polygons
@@ -41,8 +43,9 @@ from meshwood.mesh import Mesh, Polygons
 def decode_mesh(container: Container, limits: Limits) -> Mesh:
     sections = container.contents
     _check_layout([section.kind for section in sections])
-    connectivity = decode_faces(sections[0].data, is_adaptive(sections[0]), limits)
-    corners, offsets, count = connectivity.corners, connectivity.offsets, connectivity.vertex_count
+    connectivity = decode_connectivity(sections[0], limits)
+    corners, offsets = connectivity.given_corners, connectivity.offsets
+    count = connectivity.given_count
     report(0.15)
     find_order = _start_order(container, connectivity)
     rows, spent = _decode_arrays(sections, Domains(connectivity), limits)
@@ -87,20 +90,38 @@ def _decode_arrays(
 ) -> tuple[dict[Field, Rows], int]:
     """Also returns how many bytes of the limit they take."""
     arrays: dict[Field, Rows] = {}
+    fields: list[Field] = []
     spent = 0
     sections = [section for section in sections if section.kind in ARRAY_KINDS]
     for section in sections:
         field, _, code = open_array_section(section)
-        if section.method not in METHOD_NAMES:
-            raise unknown_method(section)
         if field in arrays:
             raise MeshwoodError(f"the file is corrupt: it holds {field} twice")
-        with DefaultFloats():
-            rows = decode_values(domains, field.domain, section.method, code, limits.bytes - spent)
+        if section.method == SAME_ARRAY:
+            rows = arrays[_repeated(field, code, fields)]
+            rows = replace(rows, table=rows.table.copy())
+        elif section.method in METHOD_NAMES:
+            with DefaultFloats():
+                budget = limits.bytes - spent
+                rows = decode_values(domains, field.domain, section.method, code, budget)
+        else:
+            raise unknown_method(section)
+        count, split = domains.count(field.domain), domains.connectivity.split
+        if field == POSITIONS and split is not None:
+            rows, count = rows.at(split.welded), len(split.welded)
         arrays[field] = rows
-        spent += domains.count(field.domain) * rows.table[:1].nbytes
+        fields.append(field)
+        limits.check("bytes", spent := spent + count * rows.table[:1].nbytes, "the mesh")
         report(0.15 + 0.8 * len(arrays) / len(sections))
     return arrays, spent
+
+
+def _repeated(field: Field, code: bytes, earlier: list[Field]) -> Field:
+    cursor = Cursor(code, str(field))
+    number = cursor.number()
+    if cursor.rest() or number >= len(earlier) or earlier[number].kind != field.kind:
+        raise MeshwoodError(f"the file is corrupt: {field} repeats no array")
+    return earlier[number]
 
 
 def _faces(corners: Indices, offsets: Indices) -> Indices | Polygons:

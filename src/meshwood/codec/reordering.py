@@ -11,6 +11,7 @@ from meshwood.mesh import Mesh
 def with_loose_sorted(mesh: Mesh, connectivity: Connectivity, places: Places) -> Places:
     """The decoder's order, with the vertices in no face sorted so that neighbours follow on."""
     used = int(connectivity.vertex_of.max(initial=-1)) + 1
+    used += connectivity.given_count - connectivity.vertex_count
     if mesh.vertices is None or used == mesh.vertex_count:
         return places
     vertices = places.vertices.copy()

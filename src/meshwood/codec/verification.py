@@ -1,15 +1,16 @@
 """Whether a `.mwd` file gives back a mesh, as exactly as it says it does."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec.connectivity.numbering import decoder_order
 from meshwood.codec.container.fields import Field, Places, arrays_of, stored_precisions
 from meshwood.codec.container.precision import EXACT, Precision, largest_error
-from meshwood.codec.container.sections import Container
+from meshwood.codec.container.sections import WELDED, Container
 from meshwood.codec.reordering import with_loose_sorted
+from meshwood.codec.welding import decoded_order, weld
 from meshwood.errors import MeshwoodError
 from meshwood.mesh import Mesh
 
@@ -18,13 +19,21 @@ def compare_with_source(
     container: Container, decoded: Mesh, source: Mesh
 ) -> tuple[dict[Field, float], list[str]]:
     """`compare`, as exactly as the file says. Also names what the file leaves out."""
-    places = None if container.keeps_order else with_loose_sorted(source, *decoder_order(source))
     precisions = stored_precisions(container)
     left_out = [str(field) for field, _ in arrays_of(source) if field not in precisions]
     if source.metadata and not decoded.metadata:
         left_out.append("the metadata")
         source = source.replace(metadata=None)
-    return compare(decoded, source, places, precisions), left_out
+    if container.keeps_order:
+        return compare(decoded, source, None, precisions), left_out
+    welded = weld(source) if container.sections[0].method >= WELDED else None
+    connectivity, places = decoded_order(source, welded)
+    by_place = with_loose_sorted(source, connectivity, places)
+    if not np.array_equal(by_place.vertices, places.vertices):
+        # The encoder leaves loose vertices in their order if that is shorter.
+        with suppress(MeshwoodError):
+            return compare(decoded, source, places, precisions), left_out
+    return compare(decoded, source, by_place, precisions), left_out
 
 
 def compare(

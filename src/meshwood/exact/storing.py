@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from meshwood._progress import report, stage
-from meshwood.codec.compression import encode_sections
 from meshwood.codec.container.fields import arrays_of
 from meshwood.codec.container.precision import EXACT
 from meshwood.codec.container.provenance import Provenance, digest_of
@@ -13,6 +12,7 @@ from meshwood.codec.printing.indices import encode_indices
 from meshwood.codec.printing.packed import pack_bytes
 from meshwood.codec.printing.section import PRINTED, WHOLE
 from meshwood.codec.restoration import restored_blocks
+from meshwood.codec.trials import Request, encode_sections
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.errors import MeshwoodError
 from meshwood.exact import lex, obj, off, ply, stl
@@ -99,7 +99,7 @@ def _sections(data: bytes, format: str | None, read: list[Mesh], limits: Limits)
 def _part(found: Dissection, quick: bool) -> list[Section]:
     mesh = found.mesh.replace()
     fields = [field for field, _ in arrays_of(mesh)]
-    sections = encode_sections(mesh, dict.fromkeys(fields, EXACT), quick=quick)[0]
+    sections = encode_sections(mesh, Request(dict.fromkeys(fields, EXACT), quick=quick)).sections
     sections += [encode_indices(mesh, fields.index(f), index) for f, index in found.indices.items()]
     return [*sections, Section(Kind.LAYOUT, PRINTED, pack_bytes(found.layout))]
 

@@ -8,6 +8,14 @@ from meshwood.arrays import Indices
 
 
 @dataclass(frozen=True)
+class Split:
+    """The caller's vertices, where several at one position were welded to be coded as one."""
+
+    corners: Indices  # the split vertex at each corner
+    welded: Indices  # the welded vertex of each split one; those in no face come last
+
+
+@dataclass(frozen=True)
 class Connectivity:
     """What encoder and decoder both know once the connectivity is coded. Models predict over it.
 
@@ -20,6 +28,8 @@ class Connectivity:
     `corner_at[h]` is the corner of the mesh at the origin of half-edge h
     in its triangle, or -1 if that origin is no vertex or that triangle covers a hole. A triangle
     may be wound against the face that it covers.
+
+    With a `split`, all of that is of the welded mesh.
     """
 
     vertex_count: int
@@ -29,6 +39,16 @@ class Connectivity:
     twin: Indices
     vertex_of: Indices
     corner_at: Indices
+    split: Split | None = None
+
+    @property
+    def given_count(self) -> int:
+        """The vertices that the caller gave."""
+        return self.vertex_count if self.split is None else len(self.split.welded)
+
+    @property
+    def given_corners(self) -> Indices:
+        return self.corners if self.split is None else self.split.corners
 
     @classmethod
     def of_triangles(cls, origin: Indices, twin: Indices, count: int) -> "Connectivity":

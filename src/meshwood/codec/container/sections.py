@@ -22,6 +22,8 @@ ORIGINS = (
     *("glb", "gltf", "3mf", "planar_code", "edge_code", "ascii", "twins"),
 )
 SPELT = 255
+WELDED = 2  # added to a method of the connectivity
+SAME_ARRAY = 6  # the method of an array that equals an earlier one
 
 Data = bytes | bytearray | memoryview | str | os.PathLike[str] | IO[bytes]
 
@@ -49,7 +51,9 @@ class Section:
     @property
     def version(self) -> int:
         """The first that has its kind and method."""
-        return 2 if self.kind > Kind.MAPS or (self.kind == Kind.ORDER and self.method > 1) else 1
+        if Kind.POSITIONS <= self.kind <= Kind.CORNER:
+            return 2 if self.method == SAME_ARRAY else 1
+        return 2 if self.kind > Kind.MAPS or (self.kind <= Kind.ORDER and self.method > 1) else 1
 
 
 @dataclass(frozen=True)
@@ -185,7 +189,7 @@ def as_bytes(source: Data) -> bytes:
 
 
 def is_adaptive(section: Section) -> bool:
-    """Which code a section of connectivity or of maps holds."""
+    """Which code a section of maps holds."""
     if section.method > 1:
         raise unknown_method(section)
     return section.method == 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshwood.arrays import Indices, inverse
+from meshwood.arrays import Indices, by_first_use, inverse
 from meshwood.codec.connectivity.decoded import Connectivity
 from meshwood.codec.container.fields import Places
 from meshwood.codec.entropy._bit_model import BitModel
@@ -25,7 +25,7 @@ def encode_order(mesh: Connectivity, places: Places, quick: bool = False) -> tup
 
     Vertices in no face and empty faces must come last, in the file's order.
     """
-    corners, offsets = mesh.corners, mesh.offsets
+    offsets = mesh.offsets
     filled = _filled(offsets)
     stream = Stream()
     gaps = np.diff(places.faces[filled:].astype(np.int64), prepend=-1) - 1
@@ -39,10 +39,13 @@ def encode_order(mesh: Connectivity, places: Places, quick: bool = False) -> tup
     starts = np.cumsum(sizes, dtype=np.int32) - sizes
     by_file = inverse(places.corners)
     turns = by_file[starts] - offsets[faces]
-    named = places.vertices.take(corners.take(by_file))
-    del by_file
+    named = places.vertices.take(mesh.given_corners.take(by_file))
     newest = np.maximum.accumulate(named)
     first_use = named[0] == 0 and bool((newest[1:] - newest[:-1] <= 1).all())
+    if mesh.split is not None:
+        named = _welded_labels(mesh, places.vertices).take(mesh.corners.take(by_file))
+        newest = np.maximum.accumulate(named)
+    del by_file
     plan = stream.raw(3, choose_plan(named, newest if first_use else None, starts, sizes, faces))
     del named, newest
     method = (FIRST_USE if first_use else LABELLED) + QUICK * quick
@@ -52,7 +55,7 @@ def encode_order(mesh: Connectivity, places: Places, quick: bool = False) -> tup
 
 def decode_order(method: int, data: bytes, mesh: Connectivity) -> Places:
     """The decoded item at each place of the file."""
-    corners, offsets, count = mesh.corners, mesh.offsets, mesh.vertex_count
+    corners, offsets, count = mesh.given_corners, mesh.offsets, mesh.given_count
     filled = _filled(offsets)
     stream = Stream(data)
     gaps = np.zeros(len(offsets) - 1 - filled, np.int64)
@@ -75,7 +78,23 @@ def decode_order(method: int, data: bytes, mesh: Connectivity) -> Places:
     by_file = np.cumsum(steps[:-1], dtype=np.int32, out=steps[:-1])
     if len(gaps):
         faces = np.insert(faces, np.cumsum(gaps), np.arange(filled, len(offsets) - 1))
+    if mesh.split is not None and method % QUICK == FIRST_USE:
+        return Places(by_first_use(corners.take(by_file), count), faces, by_file)
     return Places(inverse(label), faces, by_file)
+
+
+def _welded_labels(mesh: Connectivity, label: Indices) -> Indices:
+    """Welded vertices are ranked by the lowest label among their split ones."""
+    assert mesh.split is not None
+    return inverse(by_first_use(mesh.split.welded.take(inverse(label)), mesh.vertex_count))
+
+
+def _add_siblings(lower: Indices, welded: Indices) -> None:
+    """Exporters often number the splits of a vertex in a row, so each is the next's neighbour."""
+    listed = np.argsort(welded, kind="stable")
+    same = np.flatnonzero(np.diff(welded[listed]) == 0)
+    later = listed[same + 1]
+    lower[later, (lower[later, :-1] >= 0).sum(axis=1)] = listed[same]
 
 
 def _filled(offsets: Indices) -> int:
@@ -94,11 +113,17 @@ def _code(
 ) -> None:
     corners, offsets = mesh.corners, mesh.offsets
     if method % QUICK == FIRST_USE:
+        label = label[: mesh.vertex_count]
         label[:] = -1
     else:
-        lower = earlier_neighbours(corners, offsets, int(corners.max()) + 1)
+        given = mesh.given_corners
+        lower = earlier_neighbours(given, offsets, int(given.max()) + 1)
+        if mesh.split is not None:
+            _add_siblings(lower, mesh.split.welded[: len(lower)])
         code_labels(stream, BitModel(), lower, label)
         stream.check(WHAT)
+        if mesh.split is not None:
+            label = _welded_labels(mesh, label)
     beside, anchoring = divmod(plan, BESIDE)
     if method >= QUICK:
         code_quick_sequence(stream, mesh, anchoring, label, faces, turns)

@@ -1,11 +1,11 @@
 """From the items of an array (vertices, faces or corners) to the rows that are coded, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from meshwood._cached import cached
-from meshwood.arrays import Array, Indices
+from meshwood.arrays import Array, Indices, first_places
 from meshwood.codec.connectivity.decoded import Connectivity
 from meshwood.codec.entropy._stream import Stream
 from meshwood.codec.values.attributes._geometry import find_unfoldings
@@ -32,6 +32,9 @@ class Rows:
     layout: Layout
     table: Array
     row_of: Indices | None = None
+
+    def at(self, items: Indices) -> "Rows":
+        return replace(self, row_of=items if self.row_of is None else self.row_of.take(items))
 
     def gathered(self, items: Array | None = None) -> Array:
         """The table of these items, or of all in the decoder's order."""
@@ -75,9 +78,21 @@ class Domains:
     def count(self, domain: str) -> int:
         mesh = self.connectivity
         counts = {"face": len(mesh.offsets) - 1, "corner": len(mesh.corners)}
-        return counts.get(domain, mesh.vertex_count)
+        return (counts | {"vertex": mesh.given_count}).get(domain, mesh.vertex_count)
 
-    def code_sharing(self, stream: Stream, labels: Indices | None) -> Sharing:
+    def has_sharing(self, domain: str) -> bool:
+        """Whether several items of the domain may have one row."""
+        return domain == "corner" or (domain == "vertex" and self.connectivity.split is not None)
+
+    def code_items(self, stream: Stream, domain: str, labels: Indices | None) -> Items:
+        """Write which items have equal `labels`, if the domain has sharing, or read that."""
+        if not self.has_sharing(domain):
+            return self._plain_items(domain)
+        if domain == "corner":
+            return self._corner_items(self._code_sharing(stream, labels))
+        return self._code_split_items(stream, labels)
+
+    def _code_sharing(self, stream: Stream, labels: Indices | None) -> Sharing:
         """Write which corners have equal `labels`, or read that."""
         mesh = self.connectivity
         if stream.raw(1, _is_shared(labels, mesh.corners)):
@@ -88,14 +103,14 @@ class Domains:
         stream.check(WHAT)
         return Sharing("wedge", twin)
 
-    def items(self, domain: str) -> Items:
+    def _plain_items(self, domain: str) -> Items:
         """Of the positions, or of an attribute of vertices or faces."""
         if domain == "positions":
             plan = self._vertex_plan
             return Items(Setting(plan, self._surface, NO_UNFOLDINGS), plan.order, plan.item_row)
         return self._face_items if domain == "face" else self._vertex_items
 
-    def corner_items(self, sharing: Sharing) -> Items:
+    def _corner_items(self, sharing: Sharing) -> Items:
         mesh = self.connectivity
         if sharing.twin is not None:
             plan, wedge = plan_wedges(mesh, self._surface, sharing.twin)
@@ -111,6 +126,32 @@ class Domains:
         if self._has_geometry and sharing.by != "face":
             points = self._points.take(self._vertex_rows[taken], axis=0)
         return Items(self._setting(plan, points), taken, row_of, self._normals(plan, row_of))
+
+    def _code_split_items(self, stream: Stream, labels: Indices | None) -> Items:
+        """Split vertices share a value by welded vertex, or as far as some seams of the split."""
+        mesh, split = self.connectivity, self.connectivity.split
+        assert split is not None
+        if stream.raw(1, _is_shared(labels, split.welded)):
+            items = self._vertex_items
+            taken = first_places(split.welded, mesh.vertex_count).take(items.taken)
+            return replace(items, taken=taken, row_of=items.row_of.take(split.welded))
+        # An edge counts as inside a face, and is not asked about, unless the split runs along it.
+        asked = replace(self._surface, corner=split.corners.take(self._surface.corner))
+        twin = cut_at_seams(stream, mesh, asked, split.welded if labels is None else labels)
+        stream.check(WHAT)
+        used = int(split.corners.max()) + 1
+        plan, wedge = plan_wedges(mesh, self._surface, twin, mesh.given_count - used)
+        corner_rows, rows = plan.item_row.take(wedge), len(plan.order)
+        loose = np.arange(used, mesh.given_count, dtype=np.int32)
+        taken = np.empty(rows, np.int32)
+        taken[corner_rows] = split.corners
+        taken[rows - len(loose) :] = loose
+        row_of = corner_rows.take(first_places(split.corners, used))
+        row_of = np.concatenate([row_of, loose + (rows - mesh.given_count)])
+        points = None
+        if self._has_geometry:
+            points = self._points.take(self._vertex_plan.item_row[split.welded[taken]], axis=0)
+        return Items(self._setting(plan, points), taken, row_of, self._normals(plan, corner_rows))
 
     @cached
     def _vertex_items(self) -> Items:

@@ -99,10 +99,7 @@ def _read_rows(domains: Domains, domain: str, method: Method, data: bytes, layou
     if rows * columns == 0 or columns > 3 * (len(data) + 8):
         raise corrupt("their length does not fit their shape")
     stream = Channel(data)
-    if domain == "corner":
-        items = domains.corner_items(domains.code_sharing(stream, None))
-    else:
-        items = domains.items(domain)
+    items = domains.code_items(stream, domain, None)
     table = code_source(stream, items, method, real, columns, code_originals(stream, items))
     stream.check_end(WHAT)
     return Rows(layout, table, items.row_of)
@@ -121,12 +118,9 @@ def _predict(
     domains: Domains, domain: str, layout: Layout, table: Array, order: Array, precision: Precision
 ) -> tuple[Method, bytes, Array, Rows]:
     """The method and the shortest code among the likely ones; the rows given, and restored."""
-    stream, corner_labels = Channel(), None
-    if domain == "corner":
-        corner_labels = labels_of(table.take(order, axis=0))
-        items = domains.corner_items(domains.code_sharing(stream, corner_labels))
-    else:
-        items = domains.items(domain)
+    stream = Channel()
+    item_labels = labels_of(table.take(order, axis=0)) if domains.has_sharing(domain) else None
+    items = domains.code_items(stream, domain, item_labels)
     given = table.take(order.take(items.taken), axis=0)
     sources = sources_of(given, precision, centred=domain == "positions")
     rows = sources[0].rows
@@ -137,8 +131,7 @@ def _predict(
         for repeats in choices:
             if codes:
                 stream = Channel()
-                if corner_labels is not None:
-                    domains.code_sharing(stream, corner_labels)
+                domains.code_items(stream, domain, item_labels)
             original = code_originals(stream, items, repeats, labels)
             # Naming the repeats is a fifth of the work, and may already have lost.
             if any(stream.written >= len(code) for _, code in codes):

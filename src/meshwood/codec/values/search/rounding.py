@@ -10,6 +10,10 @@ from meshwood.codec.container.precision import EXACT, Precision
 from meshwood.codec.values.numbers._grid import find_outliers, finite_bounds, to_grid
 from meshwood.codec.values.numbers.float_forms import Grid, spanning_grid
 
+SAMPLE = 4096  # rows
+ALWAYS_TRIED = 1000  # rows; so few that headers decide
+NOISE_BITS = 2.5  # a value; a code this short may be nothing but the noise of rounding
+
 
 @dataclass(frozen=True)
 class Rounded:
@@ -58,6 +62,22 @@ def round_table(table: Array, precision: Precision, centred: bool) -> Rounded | 
         )
     idle = idle or (np.array_equal(restored[:16], table[:16]) and np.array_equal(restored, table))
     return Rounded(restored, integers, idle, len(outliers) > 0, grid, points)
+
+
+def may_beat_rounding(values: Array, precision: Precision, code: bytes) -> bool:
+    """Whether the exact values may be shorter than `code`, which has them rounded.
+
+    They cannot if they have a few more bits that nothing predicts, as those of a scan have.
+    """
+    if len(values) < ALWAYS_TRIED or 8 * len(code) < NOISE_BITS * values.size:
+        return True
+    sample = values[:: len(values) // SAMPLE + 1]
+    if sample.dtype.kind != "f":
+        return False
+    with np.errstate(all="ignore"):
+        gaps = np.diff(np.sort(sample.reshape(len(sample), -1).T.astype(np.float64)))
+        finest = gaps.min(axis=1, where=gaps > 0, initial=math.inf)
+        return bool(finest.max(where=finest < math.inf, initial=0) > precision.bound(sample) / 4)
 
 
 def _pull_in(restored: Array, values: Array, bound: float, reached: Array) -> Array:

@@ -68,11 +68,16 @@ def cut_at_seams(stream: Stream, conn: Connectivity, surface: Surface, labels: I
     return twin
 
 
-def plan_wedges(conn: Connectivity, surface: Surface, twin: Indices) -> tuple[Plan, Indices]:
-    """Also returns the wedge of each corner: its fan of corners between the seams of `twin`."""
+def plan_wedges(
+    conn: Connectivity, surface: Surface, twin: Indices, loose: int = 0
+) -> tuple[Plan, Indices]:
+    """Also returns the wedge of each corner: its fan of corners between the seams of `twin`.
+
+    `loose` more items follow the wedges.
+    """
     origin, wedge, fans, wedges = number_fans(conn, surface, twin)
     each = np.arange(fans, dtype=np.int32)
-    return Plan(*traverse(origin, twin, surface.limit, each, wedges)), wedge
+    return Plan(*traverse(origin, twin, surface.limit, each, wedges + loose)), wedge
 
 
 def number_fans(
