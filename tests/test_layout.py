@@ -9,7 +9,7 @@ import pytest
 SOURCE = Path(__file__).resolve().parent.parent / "src" / "meshwood"
 # In each of these packages, a part imports only those before it.
 LAYERS = {
-    "meshwood": "maps woods bijection codec formats exact draw batch cli".split(),
+    "meshwood": "maps woods bijection codec formats exact scenes draw batch cli".split(),
     "meshwood.codec": "container entropy connectivity order values printing".split(),
     "meshwood.codec.values": "numbers traversal copies prediction attributes".split(),
 }

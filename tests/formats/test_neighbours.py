@@ -116,6 +116,6 @@ def test_a_missing_library_gives_the_command(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "trimesh", None)
     monkeypatch.setitem(sys.modules, "meshio", None)
     with pytest.raises(MeshwoodError, match=r'pip install "\.\[trimesh\]"'):
-        write(tetrahedron(), tmp_path / "a.glb")
+        write(tetrahedron(), tmp_path / "a.3mf")
     with pytest.raises(MeshwoodError, match="pip install meshio"):
         to_meshio(tetrahedron())

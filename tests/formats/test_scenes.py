@@ -79,14 +79,6 @@ def test_a_scene_is_flattened_and_its_losses_named():
     assert mesh.metadata == {"objects": ["a", "b"]}
 
 
-def test_what_trimesh_would_misread_is_refused():
-    scene = tree() | {"extensionsRequired": ["KHR_draco_mesh_compression"]}
-    refused(json.dumps(scene), "gltf", "KHR_draco_mesh_compression")
-    scene = tree()
-    scene["accessors"][1]["sparse"] = {}
-    refused(json.dumps(scene), "gltf", "accessor 1 is sparse")
-
-
 def test_buffers_come_only_from_the_folder(tmp_path):
     scene, path = tree(), tmp_path / "inner" / "a.gltf"
     path.parent.mkdir()

@@ -2,14 +2,17 @@
 
 settings    the options
 streams     opening an input or an output
-contents    what a file holds: a mesh, or maps
+contents    what a file holds: a mesh, a whole asset, or maps
 packing, unpacking, verifying   the three jobs, on open files
+packed      what packing gives
+lossy, assets   packing a mesh, maps or an asset with a loss
 in_memory   `compress_bytes` and `decompress_bytes`
 earlier     whether the output of an earlier run will do
 removal     deleting a source safely
 notices     collecting the warnings of one task
 tasks       the work on one file
 finding, planning   which files a request names, and where each result goes
+side_files  the buffers and images beside a `.gltf`
 running     `compress_files` and `decompress_files`
 """
 

@@ -1,4 +1,4 @@
-"""What a file holds: a mesh, or many maps."""
+"""What a file holds: a mesh, a whole glTF asset, or many maps."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -21,6 +21,7 @@ from meshwood.formats.common.losses import Losses
 from meshwood.formats.compressed import holds_maps, lex_mesh, maps_in, mesh_in, named_file
 from meshwood.formats.maps.names import HEAD, MAP_ENDINGS, MAP_FORMATS, sniff
 from meshwood.formats.names import (
+    GLTF_FORMATS,
     MESH_ENDINGS,
 )
 from meshwood.formats.sniff import refuse_by_header
@@ -28,6 +29,7 @@ from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.mesh import Mesh
 
 if TYPE_CHECKING:
+    from meshwood.formats.gltf.asset import Asset
     from meshwood.maps.triangulation import Triangulation
 
 SOURCE_ENDINGS = MESH_ENDINGS | set(MAP_ENDINGS)
@@ -45,7 +47,7 @@ class Maps:
 class Found:
     """`losses` is what the contents do not hold of their file; `notes` are its other oddities."""
 
-    contents: Mesh | Maps
+    contents: "Mesh | Maps | Asset"
     losses: Losses = field(default_factory=Losses)
     notes: Losses = field(default_factory=Losses)
 
@@ -70,25 +72,34 @@ def refuse_early(file: Input, settings: Settings) -> None:
     refuse_by_header(file.head, file.status and file.status.st_size, file.name, settings.limits)
 
 
-def read_contents(file: Input, settings: Settings) -> Found:
-    """Maps are read as they are asked for."""
+def read_contents(file: Input, settings: Settings, scenes: bool = False) -> Found:
+    """Maps are read as they are asked for. Without `scenes`, an asset is flattened."""
     refuse_early(file, settings)
-    format = settings.format or sniff(file.head, file.name)
-    if format in MAP_FORMATS and format != "lex":
+    if (format := streamed_format(file, settings)) is not None:
         return _maps(file, format, settings.limits)
-    return contents_of(file.whole(), file.name, settings)
+    return contents_of(file.whole(), file, settings, scenes)
 
 
-def contents_of(data: bytes, name: str, settings: Settings) -> Found:
+def streamed_format(file: Input, settings: Settings) -> str | None:
+    """That of a file of maps, which need not fit in memory."""
+    format = settings.format or sniff(file.head, file.name)
+    return format if format in MAP_FORMATS and format != "lex" else None
+
+
+def contents_of(data: bytes, file: Input, settings: Settings, scenes: bool = False) -> Found:
+    """`data` is all that `file` held."""
     from meshwood.formats.common.source import Source
-    from meshwood.formats.families import read_source
+    from meshwood.formats.families import read_source, settle_family
+    from meshwood.formats.gltf.asset import open_asset
 
-    format = settings.format or sniff(data[:HEAD], name)
+    format = settings.format or sniff(data[:HEAD], file.name)
     if format == "lex":
-        return Found(lex_mesh(data, name, settings.limits))
+        return Found(lex_mesh(data, file.name, settings.limits))
     if format in MAP_FORMATS:
-        return _maps(named_file(data, name), format, settings.limits)
-    source = Source(name, data, settings.limits)
+        return _maps(named_file(data, file.name), format, settings.limits)
+    source = Source(file.name, data, settings.limits, is_path=file.status is not None)
+    if scenes and settle_family(source, format) in GLTF_FORMATS:
+        return Found(open_asset(source), source.losses, source.notes)
     return Found(read_source(source, format), source.losses, source.notes)
 
 

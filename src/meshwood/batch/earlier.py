@@ -4,11 +4,14 @@ import hashlib
 from dataclasses import replace
 from typing import IO, cast
 
+from meshwood.batch.contents import Maps, read_contents
+from meshwood.batch.packing import Company, pack_file
 from meshwood.batch.settings import Settings
 from meshwood.batch.streams import Counted, digest_of_file, is_plain_file, opened
 from meshwood.batch.unpacking import ITSELF, write_contents
 from meshwood.batch.verifying import verify_against
 from meshwood.codec.container.fields import POSITIONS, stored_precisions
+from meshwood.codec.container.precision import EXACT
 from meshwood.codec.container.provenance import Provenance, provenance_of
 from meshwood.codec.container.sections import (
     MAGIC,
@@ -17,7 +20,9 @@ from meshwood.codec.container.sections import (
     unpack,
 )
 from meshwood.errors import MeshwoodError
+from meshwood.formats.names import GLTF_FORMATS
 from meshwood.limits import Limits
+from meshwood.mesh import Mesh
 
 
 def why_stale(source: str, target: str, settings: Settings) -> str | None:
@@ -33,7 +38,11 @@ def why_stale(source: str, target: str, settings: Settings) -> str | None:
     try:
         container = unpack(target)
         made_from = provenance_of(container)
-        if not _same_options(container, made_from, settings):
+        if made_from and made_from.scene and is_plain_file(source):
+            return _why_scene_is_stale(source, made_from, settings)
+        if not _same_options(container, made_from, settings) and not _stays_exact(
+            source, made_from, settings
+        ):
             return "it was made with other options"
     except MeshwoodError as error:
         return str(error)
@@ -51,11 +60,39 @@ def why_stale(source: str, target: str, settings: Settings) -> str | None:
     return None
 
 
+def _why_scene_is_stale(source: str, made_from: Provenance, settings: Settings) -> str | None:
+    """Its side files count too, and the options only as far as it has such arrays."""
+    from meshwood.batch.assets import digest_of_asset, for_scene, options_for, whole_asset
+    from meshwood.scenes.survey import survey_of
+
+    if settings.exact or not settings.keeps_scenes:
+        return "it was made with other options"
+    with opened(source) as file:
+        asset = read_contents(file, settings, scenes=True).contents
+    if isinstance(asset, Mesh | Maps):
+        return "it was made from another file"
+    if not digest_of_asset(whole := whole_asset(asset)).startswith(made_from.digest):
+        return "it was made from another file"
+    survey = survey_of(whole)
+    same = made_from.scene == options_for(survey, for_scene(settings, survey))
+    return None if same else "it was made with other options"
+
+
+def _stays_exact(source: str, made_from: Provenance | None, settings: Settings) -> bool:
+    """Whether an exact file is what these lossy options give, since it is the smaller."""
+    if not (made_from and made_from.exact and settings.may_stay_exact and is_plain_file(source)):
+        return False
+    with opened(source) as file:
+        return pack_file(file, replace(settings, check=False), Company(one_of_many=True)).exact
+
+
 def _same_options(container: Container, made_from: Provenance | None, settings: Settings) -> bool:
     if made_from and made_from.exact:
         return settings.exact or (settings.all and container.origin is None)
-    if settings.exact:
+    if settings.exact or bool(made_from and made_from.preset) != (settings.preset is not None):
         return False
+    if container.origin in GLTF_FORMATS and settings.keeps_scenes:
+        return False  # it has only the flattened mesh
     stored = stored_precisions(container)
     if container.sections[0].kind != Kind.MAPS:
         faces_only = made_from.connectivity_only if made_from else container.origin == "lex"
@@ -63,6 +100,7 @@ def _same_options(container: Container, made_from: Provenance | None, settings: 
             return False
     return (container.keeps_order == settings.keep_order or not container.sections[0].data) and all(
         precision == settings.precision_of(None if field == POSITIONS else field.name)
+        or precision == settings.preset_for(field.name) != EXACT
         for field, precision in stored.items()
     )
 

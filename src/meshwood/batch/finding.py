@@ -92,6 +92,12 @@ class Search:
         return False
 
 
+def real_place(path: str) -> str:
+    """With the links in its folders followed, so that `..` means what it does to the system."""
+    folder, name = os.path.split(path)
+    return os.path.join(os.path.realpath(folder), name)
+
+
 def _is_sidecar(entry: os.DirEntry[str]) -> bool:
     """A ._NAME file, in which macOS keeps attributes; but not the `.mwd` file of one."""
     if not entry.name.startswith("._"):

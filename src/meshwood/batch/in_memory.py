@@ -20,9 +20,10 @@ def compress_bytes(
     data: bytes | bytearray | memoryview,
     *,
     format: str | None = None,
+    preset: str | None = None,
     bits: int | None = None,
     tolerance: float | None = None,
-    keep_order: bool = True,
+    keep_order: bool | None = None,
     attribute_bits: Mapping[str, int] | None = None,
     attribute_tolerance: Mapping[str, float] | None = None,
     connectivity_only: bool = False,
@@ -41,15 +42,28 @@ def compress_bytes(
         raise MeshwoodError(
             f"compress_bytes needs the content of a file as bytes, not a {type(data).__name__}"
         )
-    rounding = bits, tolerance, keep_order, attribute_bits, attribute_tolerance
-    settings = Settings(*rounding, connectivity_only, check, format, limits, mesh_only, all, strict)
+    settings = Settings.of(
+        format=format,
+        preset=preset,
+        bits=bits,
+        tolerance=tolerance,
+        keep_order=keep_order,
+        attribute_bits=attribute_bits,
+        attribute_tolerance=attribute_tolerance,
+        connectivity_only=connectivity_only,
+        mesh_only=mesh_only,
+        all=all,
+        strict=strict,
+        check=check,
+        limits=limits,
+    )
     return pack_file(Input(BytesIO(bytes(data)), "the input"), settings).data
 
 
 def decompress_bytes(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> bytes:
     """The content of the file that was compressed, checked by its digest.
 
-    If only a mesh or maps were stored, it is those, written anew in their original format.
+    If it was stored with a loss, it is the scene, mesh or maps, in their original format.
     """
     container, output = unpack(data), named_file(b"", "the output")
     write_contents(container, output, chosen_format(container, None), limits)

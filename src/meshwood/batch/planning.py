@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from meshwood.batch.contents import SOURCE_ENDINGS, ending
-from meshwood.batch.finding import Search
+from meshwood.batch.finding import Search, real_place
 from meshwood.batch.settings import Settings
+from meshwood.batch.side_files import needed_sides, with_sides_to_compress, with_sides_to_restore
 from meshwood.batch.streams import STANDARD
 from meshwood.batch.tasks import (
     Outcome,
@@ -56,6 +57,10 @@ def plan(
             search.unwanted.append(source)  # or each run would compress the last one's outputs
         else:
             tasks.append(task)
+    if work is decompress_file:
+        tasks = with_sides_to_restore(tasks)
+    elif settings.exact:
+        tasks = with_sides_to_compress(tasks, search)
     if output is not None and to_folder and (settings.all or work is decompress_file):
         for folder in search.empty_folders:
             try:
@@ -66,26 +71,20 @@ def plan(
 
 
 def _is_in_place(task: Task) -> bool:
-    return _real(task.source) == _real(task.target)
-
-
-def _real(path: str) -> str:
-    """With the links in its folders followed, so that `..` means what it does to the system."""
-    folder, name = os.path.split(path)
-    return os.path.join(os.path.realpath(folder), name)
+    return real_place(task.source) == real_place(task.target)
 
 
 def _without_collisions(tasks: list[Task], failures: list[Outcome]) -> list[Task]:
     """The first of the tasks that would write one file keeps it."""
-    stems = {_real(task.target) for task in tasks}
+    stems = {real_place(task.target) for task in tasks}
     extended = {os.path.splitext(stem)[0] for stem in stems}
     owners: dict[str, Task] = {}
     for task in tasks:
-        target = _real(task.target)
+        target = real_place(task.target)
         # Only the contents tell whether a.mwd and a.obj.mwd both restore a.obj.
         if task.work is decompress_file and target in extended:
             try:
-                target = _real(restored_name(task, unpack(task.source))[0])
+                target = real_place(restored_name(task, unpack(task.source))[0])
             except (MeshwoodError, OSError) as error:
                 failures.append(task.failed(explain(error)))
                 continue
@@ -103,8 +102,13 @@ def plan_comparison(packed: str, sources: str, settings: Settings) -> tuple[list
     stems = {relative[: -len(ENDING)]: path for path, relative in search.files}
     given = Search(None, packed).add([sources], recursive=True)
     present = {relative: path for path, relative in given.files}
+    sides: dict[str, bool] = {}  # whether each needs a file of its own
+    for stem in stems.keys() & present.keys():
+        for relative, needed in needed_sides(present[stem], stems[stem], settings.limits).items():
+            side = os.path.join(os.path.dirname(stem), relative)
+            sides[side] = needed or sides.get(side, False)
     wants_all = settings.all or any(
-        ending(stem) not in SOURCE_ENDINGS for stem in stems.keys() & present.keys()
+        ending(stem) not in SOURCE_ENDINGS for stem in (stems.keys() & present.keys()) - {*sides}
     )
     tasks = []
     for stem, path in stems.items():
@@ -112,13 +116,13 @@ def plan_comparison(packed: str, sources: str, settings: Settings) -> tuple[list
             tasks.append(Task(verify_file, path, present[stem], settings, resume=True))
         else:
             search.fail(path, f"{path}: its source {os.path.join(sources, stem)} is missing")
-    archives = {_real(path) for path in stems.values()}
+    archives = {real_place(path) for path in stems.values()}
     search.unwanted = []
     for stem, path in present.items():
-        if stem in stems or _real(path) in archives:
+        if stem in stems or real_place(path) in archives or sides.get(stem) is False:
             continue
         is_mesh = ending(stem) in SOURCE_ENDINGS and not os.path.basename(stem).startswith("._")
-        if wants_all or is_mesh:
+        if wants_all or is_mesh or stem in sides:
             search.fail(path, f"{path}: is missing from {packed}")
         else:
             search.oddities.append(f"{path}: left out, since it is no mesh and is not in {packed}")

@@ -35,9 +35,9 @@ def compress_files(
     runs on `executor`, or else on a thread for each core.
 
     `options` are those of `compress`, with `check` on; `format` and `limits`; and the command's
-    flags `connectivity_only`, `mesh_only`, `all`, `strict`, `update` and `rm`.
+    flags `preset`, `connectivity_only`, `mesh_only`, `all`, `strict`, `update` and `rm`.
     """
-    return _run_batch(compress_file, inputs, output, Settings(**options), executor, force)
+    return _run_batch(compress_file, inputs, output, Settings.of(**options), executor, force)
 
 
 def decompress_files(

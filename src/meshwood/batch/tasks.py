@@ -9,7 +9,8 @@ from typing import IO, cast
 
 from meshwood.batch.earlier import is_restored, why_stale
 from meshwood.batch.notices import collected_warnings, warnings_so_far
-from meshwood.batch.packing import pack_file, refuse_losses
+from meshwood.batch.packed import refuse_losses
+from meshwood.batch.packing import ALONE, Company, pack_file
 from meshwood.batch.removal import remove_source, require_removable
 from meshwood.batch.settings import Settings
 from meshwood.batch.streams import (
@@ -48,7 +49,8 @@ class Outcome:
 
     `max_error` is None unless positions were rounded. `format` is that of a source that was
     compressed, or None if it was no mesh. `exact` says that the `.mwd` file that was written or
-    verified holds the source itself, and `verdict` what verifying established.
+    verified holds the source itself, and `verdict` what verifying established. `advice` names an
+    option that would make it much smaller.
     """
 
     source: str
@@ -63,6 +65,7 @@ class Outcome:
     format: str | None = None
     exact: bool = False
     verdict: str | None = None
+    advice: str | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class Task:
     named: bool = True
     force: bool = False
     resume: bool = False
+    company: Company = ALONE
 
     def run(self) -> Outcome:
         try:
@@ -114,13 +118,10 @@ def compress_file(task: Task) -> Outcome:
         if settings.rm:
             require_removable(task.source, target)
         replaces = _is_in_the_way(task, target)
-        packed = (
-            None
-            if replaces and _is_compressed(task, target)
-            else pack_file(
-                file, replace(settings, check=settings.check or settings.rm), task.resume
-            )
-        )
+        packed = None
+        if not (replaces and _is_compressed(task, target)):
+            checked = replace(settings, check=settings.check or settings.rm)
+            packed = pack_file(file, checked, task.company._replace(one_of_many=task.resume))
     if packed is not None:
         _make_folder(task, target)
         try:
@@ -139,9 +140,9 @@ def compress_file(task: Task) -> Outcome:
         _remove_compressed(task, target, packed.data if packed else None)
     if packed is None:
         return Outcome(task.source, target, "skipped")
-    sizes = file.counted.count, len(packed.data), packed.vertices
-    facts = packed.max_error, packed.format, settings.exact or packed.format is None
-    return Outcome(task.source, target, "done", None, (), *sizes, *facts)
+    sizes = file.counted.count + packed.side_bytes, len(packed.data), packed.vertices
+    facts = packed.max_error, packed.format, packed.exact
+    return Outcome(task.source, target, "done", None, (), *sizes, *facts, advice=packed.advice)
 
 
 def _is_compressed(task: Task, target: str) -> bool:

@@ -4,18 +4,19 @@ from pathlib import PurePath
 from typing import IO
 
 from meshwood._progress import stage
-from meshwood.codec.container.provenance import is_exact, provenance_of
+from meshwood.codec.container.provenance import holds_file, is_exact, provenance_of
 from meshwood.codec.container.sections import (
     Container,
     Kind,
 )
 from meshwood.codec.lex_entries import has_entries, split_entries
-from meshwood.codec.restoration import restored_blocks
+from meshwood.codec.restoration import restored_blocks, restored_bytes
 from meshwood.errors import MeshwoodError
-from meshwood.formats.compressed import holds_maps, maps_in, mesh_in
+from meshwood.formats.compressed import STORED, holds_maps, maps_in, mesh_in, stored_format
 from meshwood.formats.maps.names import MAP_ENDINGS, MAP_FORMATS, by_ending
 from meshwood.formats.names import (
     FORMATS,
+    GLTF_FORMATS,
     ending_of,
     family_by_ending,
     family_of,
@@ -30,6 +31,8 @@ def restored_format(container: Container) -> str:
     """The format to write if none is asked for: the original one, if it can hold the contents."""
     if is_exact(container):
         return ITSELF
+    if holds_file(container):
+        return "gltf" if container.origin == "gltf" else "glb"
     kinds = {section.kind for section in container.sections}
     if Kind.MAPS in kinds:
         return container.origin if container.origin in MAP_FORMATS else "twins"
@@ -82,9 +85,13 @@ def with_ending(stem: str, container: Container, format: str) -> str:
 
 
 def write_contents(container: Container, file: IO[bytes], format: str, limits: Limits) -> None:
-    if format == ITSELF:
+    stored = stored_format(container) if holds_file(container) else None
+    if format in (ITSELF, stored):
         for block in restored_blocks(container, limits):
             file.write(block)
+        return
+    if stored in GLTF_FORMATS and format in GLTF_FORMATS:
+        file.write(_repackaged(restored_bytes(container, limits), stored, format, limits))
         return
     if holds_maps(container) or format in set(MAP_FORMATS) - {"lex"}:
         from meshwood.formats.maps import write_maps
@@ -101,3 +108,14 @@ def write_contents(container: Container, file: IO[bytes], format: str, limits: L
             write_lex(file, name or "", part.faces)  # type: ignore[arg-type]
     else:
         write(mesh, file, format=format)
+
+
+def _repackaged(data: bytes, stored: str, format: str, limits: Limits) -> bytes:
+    from meshwood.formats.common.source import Source
+    from meshwood.formats.gltf.document import open_document
+    from meshwood.formats.gltf.packaging import repackaged
+
+    source = Source(STORED, data, limits, family=stored)
+    data = repackaged(open_document(source), format)
+    source.losses.announce(STORED)
+    return data

@@ -45,9 +45,10 @@ def add_commands(commands: Any) -> None:
     parser = command(
         "compress",
         _compress,
-        "compress meshes or files of maps; by default the same bytes come back",
+        "compress meshes, scenes or files of maps; by default the same bytes come back",
         "compress bunny.obj                       writes bunny.obj.mwd\n"
         "compress bunny.obj --bits 14 --reorder -o bunny.mwd\n"
+        "compress scene.glb --preset small        the whole scene, with its geometry rounded\n"
         "compress tile.ply --tolerance 0.001 --attribute-bits normal=10\n"
         "compress -r scans -o packed --all        a whole tree; a second run skips what is done\n"
         "compress - < bunny.ply > bunny.mwd",
@@ -139,6 +140,11 @@ def _add_output(parser: Parser, what: str) -> None:
 
 def _add_losses(parser: Parser) -> None:
     group = parser.add_argument_group("what may be lost")
+    group.add_argument(
+        "--preset",
+        choices=["small"],
+        help="small: --bits 14 --reorder, and normals, uv, weights and colours rounded to match",
+    )
     positions = group.add_mutually_exclusive_group()
     positions.add_argument(
         "--bits",
@@ -156,7 +162,12 @@ def _add_losses(parser: Parser) -> None:
     group.add_argument(
         "--mesh-only", action="store_true", help="keep the mesh exactly, but not the file"
     )
-    group.add_argument("--reorder", action="store_true", help="renumber vertices and faces")
+    order = group.add_mutually_exclusive_group()
+    for flag, kept, what in (
+        ("--reorder", False, "renumber vertices and faces"),
+        ("--keep-order", True, "do not, even under a preset"),
+    ):
+        order.add_argument(flag, dest="keep_order", action="store_const", const=kept, help=what)
     for option, convert, value in ("bits", whole(1, 32), "N"), ("tolerance", positive, "T"):
         group.add_argument(
             f"--attribute-{option}",

@@ -18,7 +18,7 @@ from meshwood.batch.notices import collected_warnings
 from meshwood.batch.settings import Settings
 from meshwood.batch.streams import opened, shown
 from meshwood.batch.tasks import explain, placed
-from meshwood.batch.verifying import asked_losses, verify_alone
+from meshwood.batch.verifying import asked_losses, asked_roundings, verify_alone
 from meshwood.cli.terminal import complain, printable
 from meshwood.cli.work import reading
 from meshwood.codec.connectivity.section import encode_faces
@@ -27,15 +27,14 @@ from meshwood.codec.container.fields import (
     ARRAY_KINDS,
     arrays_of,
     open_array_section,
-    stored_precisions,
 )
-from meshwood.codec.container.precision import EXACT
 from meshwood.codec.container.sections import SAME_ARRAY, WELDED, Container, Kind, Section, unpack
 from meshwood.codec.order import section as order
 from meshwood.codec.printing import indices
 from meshwood.codec.printing import section as printing
 from meshwood.codec.values import section as values
 from meshwood.errors import MeshwoodError
+from meshwood.formats.names import GLTF_FORMATS
 from meshwood.maps.topology import Topology, topology
 from meshwood.mesh import Mesh
 
@@ -74,15 +73,16 @@ def _report(path: str, settings: Settings) -> Report:
             found = read_contents(file, settings)
             found.notes.announce(file.name)
             found.losses.announce(file.name)
+            assert isinstance(found.contents, Mesh | Maps)
             contents = found.contents
         elif container.origin is None and provenance.is_exact(container):
             verify_alone(container, settings)
         else:
-            with collected_warnings():  # an exact file has lost nothing that its reader leaves out
-                contents = unpack_contents(container, settings.limits)
+            contents = _stored_contents(container, settings)
         facts = _facts(contents)
     size = file.counted.count
-    report = {"file": shown(path), "bytes": size, "format": contents and contents.format, **facts}
+    format = contents.format if contents else container and container.origin
+    report = {"file": shown(path), "bytes": size, "format": format, **facts}
     report["format_version"] = container.version if container else None
     if container is not None:
         report |= _of_source(container)
@@ -97,13 +97,22 @@ def _report(path: str, settings: Settings) -> Report:
     return report | {"sections": sections, "optimal_bits_per_vertex": OPTIMAL_BITS}
 
 
+def _stored_contents(container: Container, settings: Settings) -> Mesh | Maps | None:
+    """None for an asset whose geometry is compressed, or lies in other files."""
+    try:
+        with collected_warnings():  # the file has not lost what its reader leaves out
+            return unpack_contents(container, settings.limits)
+    except MeshwoodError:
+        if container.origin not in GLTF_FORMATS or not provenance.holds_file(container):
+            raise
+    verify_alone(container, settings)
+    return None
+
+
 def _of_source(container: Container) -> Report:
     source = provenance.provenance_of(container)
     exact = source is not None and source.exact
-    rounded = stored_precisions(container).items()
-    losses = [
-        f"{field}, rounded: {precision}" for field, precision in rounded if precision != EXACT
-    ]
+    losses = [f"{field}, rounded: {how}" for field, how in asked_roundings(container).items()]
     losses += [*asked_losses(container), *(source.losses if source else ())]
     return {
         "exact": exact,
@@ -174,11 +183,11 @@ def _lines(report: Report) -> Iterator[str]:
     yield f"{report['file']}: {report['bytes']:,} bytes, {kind}"
     if report.get("exact"):
         yield "  exact: gives back {source_bytes:,} bytes, SHA-256 {source_sha256}".format(**report)
-        if not format:
-            return
     yield from (
         f"  lost: {loss.removeprefix('not carried: ')}" for loss in report.get("losses", [])
     )
+    if "arrays" not in report and "maps" not in report:
+        return
     yield "  {vertices:,} vertices, {edges:,} edges, {faces:,} faces".format(**report)
     yield f"  {', '.join(_traits(report))}"
     for array in report.get("arrays", []):

@@ -14,7 +14,7 @@ def summary(outcome: Outcome) -> str:
         return f"{source}: OK, {outcome.verdict}"
     if outcome.status == "skipped":
         return f"{source}: skipped, since {target} is up to date"
-    return f"{source} -> {target}: {_sizes([outcome])}"
+    return f"{source} -> {target}: {_sizes([outcome])}{_advice([outcome])}"
 
 
 def batch_summary(outcomes: list[Outcome], verb: str, left_out: int) -> str:
@@ -33,7 +33,15 @@ def batch_summary(outcomes: list[Outcome], verb: str, left_out: int) -> str:
     if failed := sorted(outcome.source for outcome in outcomes if outcome.error):
         more = ", ..." * (len(failed) > NAMED_FAILURES)
         line += f", {len(failed):,} failed: {', '.join(failed[:NAMED_FAILURES])}{more}"
-    return line
+    return line + _advice(done)
+
+
+def _advice(outcomes: list[Outcome]) -> str:
+    """Of the files that make up most of the output."""
+    sizes: Counter[str | None] = Counter()
+    for outcome in outcomes:
+        sizes[outcome.advice] += outcome.target_bytes
+    return "".join(f"; {advice}" for advice, _ in sizes.most_common(1) if advice)
 
 
 def _sizes(outcomes: list[Outcome]) -> str:

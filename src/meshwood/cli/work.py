@@ -22,10 +22,11 @@ from meshwood.limits import Limits
 
 
 def compress(args: argparse.Namespace) -> int:
-    settings = Settings(
+    settings = Settings.of(
+        preset=args.preset,
         bits=args.bits,
         tolerance=args.tolerance,
-        keep_order=not args.reorder,
+        keep_order=args.keep_order,
         attribute_bits=dict(args.attribute_bits),
         attribute_tolerance=dict(args.attribute_tolerance),
         connectivity_only=args.connectivity_only,
@@ -118,7 +119,7 @@ def _run(
     if args.strict and search.oddities:
         complain("--strict forbids leaving those out")
         failed = True
-    if not args.quiet and as_batch:
+    if not args.quiet and (as_batch or len(outcomes) > 1):
         say(batch_summary(outcomes, verb, len(search.unwanted) + len(search.oddities)))
     elif not args.quiet and not failed:
         say(summary(outcomes[0]))

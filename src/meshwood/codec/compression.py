@@ -1,7 +1,7 @@
 """From a mesh to a `.mwd` file."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +19,11 @@ from meshwood.codec.verification import compare
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.limits import NO_LIMITS
 from meshwood.mesh import Mesh
+
+FACET_NORMALS_LEFT_OUT = (
+    "the STL facet normals only restate the positions, which are being rounded, "
+    "so they are left out; writing an STL file computes them anew"
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,7 @@ def compress(
     check: decompress the result and compare it with `mesh` before returning it.
     """
     precisions = precisions_of(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    _announce(mesh, precisions)
     return encode_mesh(mesh, precisions, keep_order, check).data
 
 
@@ -77,6 +83,7 @@ def compress_with_details(
 ) -> Compressed:
     """`compress`, with the permutations and the real error."""
     precisions = precisions_of(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    _announce(mesh, precisions)
     data, places, max_error = encode_mesh(mesh, precisions, keep_order, check, measure=True)
     places = places or Places.unmoved(mesh)
     return Compressed(data, places.vertices, places.faces, places.corners, max_error)
@@ -110,13 +117,12 @@ def precisions_of(
     facet_normals = Field(Kind.FACE, "normal")
     if of_positions != EXACT and precisions.get(facet_normals) == EXACT and _restates_stl(mesh):
         del precisions[facet_normals]
-        warnings.warn(
-            "the STL facet normals only restate the positions, which are being rounded, "
-            "so they are left out; writing an STL file computes them anew",
-            MeshwoodWarning,
-            stacklevel=3,
-        )
     return precisions
+
+
+def _announce(mesh: Mesh, precisions: Mapping[Field, Precision]) -> None:
+    if any(field not in precisions for field, _ in arrays_of(mesh)):
+        warnings.warn(FACET_NORMALS_LEFT_OUT, MeshwoodWarning, stacklevel=3)
 
 
 def _restates_stl(mesh: Mesh) -> bool:
@@ -143,14 +149,15 @@ def encode_mesh(
     keep_order: bool,
     check: bool,
     measure: bool = False,
+    optional: Collection[Field] = (),
 ) -> EncodedMesh:
-    """Store the arrays that have a precision. The error is 0 unless it is asked to `measure`."""
+    """Store the arrays that have a precision. The rest is as in a `Request`."""
     # Its arrays may have been replaced since it was checked, and kernels trust them.
     mesh = mesh.replace()
     with DefaultFloats():
         with stage(0, 0.65 if check else 1):
             sections, places, largest = encode_sections(
-                mesh, Request(precisions, keep_order, measure)
+                mesh, Request(precisions, keep_order, measure, optional=optional)
             )
         encoded = EncodedMesh(pack(Container(mesh.format, sections)), places, largest)
         if check:

@@ -4,7 +4,7 @@ The ways are welded or not, with loose vertices sorted or not, and rounded or no
 why asking for less does not cost more.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +49,8 @@ class Coded(NamedTuple):
 class Request(NamedTuple):
     """`quick` is for the order. The error is 0 unless it is asked to `measure`.
 
-    `apart` is for `weld`. Without `sort_loose`, vertices in no face stay in their order.
+    `apart` is for `weld`. Without `sort_loose`, vertices in no face stay in their order. The
+    `optional` attributes may stay exact though they have a tolerance.
     """
 
     precisions: Mapping[Field, Precision]
@@ -58,11 +59,12 @@ class Request(NamedTuple):
     quick: bool = False
     apart: Array | None = None
     sort_loose: bool = True
+    optional: Collection[Field] = ()
 
 
 def encode_sections(mesh: Mesh, request: Request) -> Coded:
     """Store the arrays that have a precision. For a checked mesh, under DefaultFloats."""
-    welds, found = _welds(mesh, request), []
+    welds, found = _welds(mesh, request), list[Coded]()
     for done, welded in enumerate(welds):
         with stage(done / len(welds), (done + 1) / len(welds)):
             found += _ways(mesh, welded, request)
@@ -134,7 +136,7 @@ def _attributes(
     sections: list[Section],
 ) -> list[Section]:
     """Their sections, after those given."""
-    sections, earlier = list(sections), {}
+    sections, earlier = list(sections), dict[Hashable, tuple[int, Array]]()
     for done, (field, values) in enumerate(arrays.items()):
         report(0.6 + 0.4 * done / len(arrays))
         precision = request.precisions[field]
@@ -143,18 +145,19 @@ def _attributes(
         if number < len(sections) and _pays_to_repeat(sections[number], same, values):
             sections.append(array_section(field, precision, SAME_ARRAY, varint(number)))
             continue
-        code = _attribute(domains, field, values, places, precision)
+        code = _attribute(domains, field, values, places, request)
         sections.append(array_section(field, precision, code.method, code.data))
         del code
     return sections
 
 
 def _attribute(
-    domains: Domains, field: Field, values: Array, places: Places, precision: Precision
+    domains: Domains, field: Field, values: Array, places: Places, request: Request
 ) -> Encoded:
+    precision = request.precisions[field]
     given = domains, field.domain, values, places.of(field)
     code = encode_values(*given, precision, str(field))
-    if precision.bits and (
+    if (precision.bits or field in request.optional) and (
         values.shape[1:] == (3,) or may_beat_rounding(values, precision, code.data)
     ):
         return min(code, encode_values(*given, EXACT, str(field)), key=lambda c: len(c.data))

@@ -8,7 +8,7 @@ import numpy as np
 
 from meshwood.arrays import Array, Indices
 from meshwood.codec.container.fields import POSITIONS, Field, arrays_of
-from meshwood.codec.container.varint import varint
+from meshwood.codec.container.varint import varint, varints
 from meshwood.codec.printing.columns import View
 from meshwood.codec.printing.spellings import Spelling
 from meshwood.errors import MeshwoodError
@@ -84,7 +84,7 @@ class Draft:
         columns = [(column.view, numbers.get(column.field, 0)) for column in self.columns]
         tables = [np.array(t, np.int64) for t in (columns, [*self.spellings], rows)]
         tables += sequence, patches
-        stored = _varints(np.concatenate([table.T.ravel() for table in tables]))
+        stored = varints(np.concatenate([table.T.ravel() for table in tables]))
         header = period, *map(len, tables), len(stored)
         return b"".join([*map(varint, header), stored, *(s.literal for s in slots), patch_text])
 
@@ -125,11 +125,3 @@ def _sequence(records: Array) -> tuple[int, Array, list[int]]:
     codes[first] = 0
     runs = np.diff(starts, append=len(records)) - 1
     return period, np.column_stack([codes, runs]), found[by_use].tolist()
-
-
-def _varints(numbers: Array) -> bytes:
-    groups = max(-(-int(numbers.max(initial=0)).bit_length() // 7), 1)
-    rest = numbers[:, None] >> np.arange(0, 7 * groups, 7)
-    present = rest > 0
-    present[:, 0] = True
-    return ((rest & 127) | (rest > 127) << 7)[present].astype(np.uint8).tobytes()

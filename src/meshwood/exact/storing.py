@@ -1,6 +1,7 @@
 """A file as an exact `.mwd` file: printed from its mesh if that works and pays, else under LZMA."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from meshwood._progress import report, stage
@@ -39,27 +40,38 @@ class Stored(NamedTuple):
     fallback: str | None  # why it is under LZMA, if it is
 
 
+class Modelled(NamedTuple):
+    """The sections before the source's. If they are known to `beat_lzma`, it is not tried."""
+
+    sections: list[Section]
+    beat_lzma: bool = False
+
+
 def store_file(
     data: bytes,
     format: str | None,
-    read: list[Mesh],
+    model: Callable[[], Modelled] | None,
     limits: Limits,
     odd_name: bool = False,
     check: bool = True,
 ) -> Stored:
-    """`read` has the mesh that the reader of `format` gave, if any, and is emptied to free it.
+    """`model` raises MeshwoodError if it does not suit the file.
 
     A layout is always checked, since that is how it is known to fit. `check` is for LZMA.
     """
     limits.check("bytes", len(data), "the file")
     source = Provenance(True, len(data), digest_of(data), odd_name).section()
-    printed, fallback = None, "LZMA is smaller"
-    has_mesh = bool(read)
+    printed, fallback = None, "LZMA is smaller" if model else "it is no mesh that can be read"
     try:
-        with stage(0, 0.6 * has_mesh), DefaultFloats():
-            printed = pack(Container(format, [*_sections(data, format, read, limits), source]))
-        with stage(0.6, 0.95):
-            _check(printed, limits)
+        if model:
+            with stage(0, 0.6), DefaultFloats():
+                sections, beat_lzma = model()
+            printed = pack(Container(format, [*sections, source]))
+            del sections
+            with stage(0.6, 0.95):
+                _check(printed, limits)
+            if beat_lzma:
+                return Stored(printed, None)
     except MeshwoodError as error:
         fallback = str(error) if printed is None else "its layout prints something else"
         printed = None
@@ -67,7 +79,7 @@ def store_file(
     def whole(packed: bytes) -> bytes:
         return pack(Container(format, [Section(Kind.LAYOUT, WHOLE, packed), source]))
 
-    with stage(0.95 if printed else 0.6 * has_mesh, 1):
+    with stage(0.95 if printed else 0.6 * bool(model), 1):
         packed = packed_within(data, len(printed) - len(whole(b"")) if printed else math.inf)
     if packed is None:
         assert printed is not None
@@ -79,10 +91,11 @@ def store_file(
     return Stored(stored, fallback)
 
 
-def _sections(data: bytes, format: str | None, read: list[Mesh], limits: Limits) -> list[Section]:
-    dissect = DISSECTORS.get((format or "").partition("-")[0])
-    if dissect is None or not read:
-        raise Unsuitable("its format has no layout" if format else "it is no mesh that can be read")
+def model_mesh(data: bytes, read: list[Mesh], limits: Limits) -> Modelled:
+    """`read` has the mesh that the reader gave, and is emptied to free it."""
+    format = read[0].format
+    if (dissect := DISSECTORS.get((format or "").partition("-")[0])) is None:
+        raise Unsuitable("its format has no layout")
     if format in ("obj", "off", "ply-ascii", "stl-ascii", "lex") and wide_encoding(data):
         raise Unsuitable("it is in UTF-16 or UTF-32")
     sections, done, faces = [], 0.0, max(read[0].face_count, 1)
@@ -93,7 +106,7 @@ def _sections(data: bytes, format: str | None, read: list[Mesh], limits: Limits)
             with stage(0.2, 1):
                 sections += _part(found, quick=len(data) >= QUICK_FROM)
         del found
-    return sections
+    return Modelled(sections)
 
 
 def _part(found: Dissection, quick: bool) -> list[Section]:

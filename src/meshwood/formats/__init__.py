@@ -8,7 +8,8 @@ sniff         telling a format from a file's first bytes
 families      the table of readers and writers
 files         `read` and `write`
 compressed    `decompress`: the mesh in a `.mwd` file
-obj/ off/ ply/ stl/ scenes/ lex     one format each
+obj/ off/ ply/ stl/ gltf/ lex     one format each
+scenes/       3MF, and what it shares with glTF
 interop       meshes of trimesh and meshio
 maps/         files of many triangulations
 common/ text/ what the readers and writers share

@@ -1,10 +1,10 @@
-"""The mesh or the maps in a `.mwd` file. An exact one is restored, and then read like any file."""
+"""The mesh or the maps in a `.mwd` file. One that holds a file is restored, and then read."""
 
 from collections.abc import Iterator
 from io import BytesIO
 from typing import TYPE_CHECKING
 
-from meshwood.codec.container.provenance import is_exact
+from meshwood.codec.container.provenance import holds_file, is_exact
 from meshwood.codec.container.sections import Container, Data, Kind, unpack
 from meshwood.codec.decompression import decode_mesh
 from meshwood.codec.lex_entries import join_entries
@@ -43,7 +43,7 @@ def holds_maps(container: Container) -> bool:
 
 
 def mesh_in(container: Container, limits: Limits) -> Mesh:
-    if not is_exact(container):
+    if not holds_file(container):
         return decode_mesh(container, limits)
     # Imported here, so that a mesh that was stored as arrays opens without the readers.
     from meshwood.formats.common.source import Source
@@ -54,16 +54,21 @@ def mesh_in(container: Container, limits: Limits) -> Mesh:
     source = Source(STORED, _stored(container, limits), limits)
     if container.origin == "lex":
         return lex_mesh(source.data, STORED, limits)
-    mesh = read_source(source, container.origin)
+    mesh = read_source(source, stored_format(container))
     source.losses.announce(STORED)
-    return mesh
+    return mesh if is_exact(container) else mesh.replace(format=container.origin)
+
+
+def stored_format(container: Container) -> str | None:
+    """Of the file that it holds. A rounded scene is a GLB, whatever it was made from."""
+    return container.origin if is_exact(container) else "glb"
 
 
 def maps_in(container: Container, limits: Limits) -> Iterator["Triangulation"]:
     from meshwood.codec.collection import decode_maps, maps_of_mesh
     from meshwood.formats.maps.files import read_maps
 
-    if not is_exact(container):
+    if not holds_file(container):
         yield from decode_maps(container, limits)
     elif holds_maps(container):
         file = named_file(_stored(container, limits), STORED)

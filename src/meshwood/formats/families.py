@@ -2,6 +2,8 @@
 
 from meshwood.formats import lex
 from meshwood.formats.common.source import Source
+from meshwood.formats.gltf import reader as gltf_reader
+from meshwood.formats.gltf import writer as gltf_writer
 from meshwood.formats.names import family_of
 from meshwood.formats.obj import reader as obj_reader
 from meshwood.formats.obj import writer as obj_writer
@@ -21,16 +23,23 @@ FAMILIES = {
     "ply": (ply_reader.read, ply_writer.encode),
     "stl": (stl_reader.read, stl_writer.encode),
     "lex": (lex.read, lex.encode),
-    **dict.fromkeys(["glb", "gltf", "3mf"], (through_trimesh.read, through_trimesh.encode)),
+    "glb": (gltf_reader.read, gltf_writer.encode),
+    "gltf": (gltf_reader.read, gltf_writer.encode),
+    "3mf": (through_trimesh.read, through_trimesh.encode),
 }
+
+
+def settle_family(source: Source, format: str | None) -> str:
+    family = None if format is None else family_of(format)
+    if not source.data:
+        raise source.error("the file is empty")
+    source.family = source.family or family or choose_family(source)
+    return source.family
 
 
 def read_source(source: Source, format: str | None) -> Mesh:
     """The mesh. What it cannot hold is left in `source.losses`, unannounced."""
-    family = None if format is None else family_of(format)
-    if not source.data:
-        raise source.error("the file is empty")
-    source.family = family or choose_family(source)
+    settle_family(source, format)
     reader, _ = FAMILIES[source.family]
     mesh = reader(source)
     source.check_size(mesh)

@@ -18,6 +18,7 @@ FORMATS = (
     "gltf",
     "3mf",
 )
+GLTF_FORMATS = "glb", "gltf"
 # Of meshes and of maps: those that a terminal can show.
 TEXT_FORMATS = "obj", "off", "ply-ascii", "stl-ascii", "lex", "gltf", "ascii", "twins"
 

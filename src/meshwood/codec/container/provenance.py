@@ -1,8 +1,11 @@
 """What a `.mwd` file says of the file that it was made from."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from meshwood.codec.container.precision import Precision
 from meshwood.codec.container.sections import (
     Container,
     Cursor,
@@ -15,11 +18,31 @@ from meshwood.codec.container.sections import (
 from meshwood.codec.container.varint import varint
 from meshwood.errors import MeshwoodError
 
-EXACT_FILE, MESH_OF_FILE = range(2)
-METHOD_NAMES = {EXACT_FILE: "SHA-256", MESH_OF_FILE: "digest and losses"}
-# A mesh's digest only tells whether its source has changed, for which eight bytes are plenty.
-DIGEST_BYTES = {EXACT_FILE: 32, MESH_OF_FILE: 8}
-ODD_NAME, CONNECTIVITY_ONLY = 1, 2
+EXACT_FILE, MESH_OF_FILE, SCENE_OF_FILE = range(3)
+METHOD_NAMES = {
+    EXACT_FILE: "SHA-256",
+    MESH_OF_FILE: "digest and losses",
+    SCENE_OF_FILE: "digest, options and losses",
+}
+# Unless the file is exact, a digest only tells whether the source has changed: 8 bytes are plenty.
+DIGEST_BYTES = {EXACT_FILE: 32, MESH_OF_FILE: 8, SCENE_OF_FILE: 8}
+ODD_NAME, CONNECTIVITY_ONLY, PRESET = 1, 2, 4
+
+
+class SceneOptions(NamedTuple):
+    """What was asked of a scene: a precision for some kinds of attribute, and for "", positions."""
+
+    precisions: Mapping[str, Precision]
+    keep_order: bool = True
+
+    def __bytes__(self) -> bytes:
+        named = (text(name) + bytes(precision) for name, precision in self.precisions.items())
+        return b"".join([varint(2 * len(self.precisions) + self.keep_order), *named])
+
+    @classmethod
+    def read(cls, cursor: Cursor) -> "SceneOptions":
+        count, keep_order = divmod(cursor.number(), 2)
+        return cls({cursor.text(): Precision.read(cursor) for _ in range(count)}, bool(keep_order))
 
 
 @dataclass(frozen=True)
@@ -27,7 +50,7 @@ class Provenance:
     """`digest` is the SHA-256 of the source if the file is `exact`, and else its start.
 
     `odd_name` says that the source's name lacked the ending of its format. `losses` are those that
-    no option asked for.
+    no option asked for. With `scene`, the file holds a GLB: the source, but for those options.
     """
 
     exact: bool
@@ -36,12 +59,23 @@ class Provenance:
     odd_name: bool = False
     connectivity_only: bool = False
     losses: tuple[str, ...] = ()
+    scene: SceneOptions | None = None
+    preset: bool = False
+
+    @property
+    def holds_file(self) -> bool:
+        return self.exact or self.scene is not None
 
     def section(self) -> Section:
-        method = EXACT_FILE if self.exact else MESH_OF_FILE
-        flags = bytes([ODD_NAME * self.odd_name | CONNECTIVITY_ONLY * self.connectivity_only])
-        fields = flags, varint(self.size), self.digest[: DIGEST_BYTES[method]]
-        return Section(Kind.SOURCE, method, b"".join([*fields, *map(text, self.losses)]))
+        method = EXACT_FILE if self.exact else SCENE_OF_FILE if self.scene else MESH_OF_FILE
+        flags = ODD_NAME * self.odd_name | CONNECTIVITY_ONLY * self.connectivity_only
+        fields = (
+            bytes([flags | PRESET * self.preset]),
+            varint(self.size),
+            self.digest[: DIGEST_BYTES[method]],
+        )
+        rest = bytes(self.scene or b""), *map(text, self.losses)
+        return Section(Kind.SOURCE, method, b"".join([*fields, *rest]))
 
 
 def digest_of(data: bytes) -> bytes:
@@ -55,21 +89,32 @@ def provenance_of(container: Container) -> Provenance | None:
     extra = len(container.sections) - len(container.contents)
     if not extra:
         return None
-    if last.kind != Kind.SOURCE or not (exact or (extra == 1 and container.contents)):
+    if last.kind != Kind.SOURCE or (
+        last.method == MESH_OF_FILE and not (extra == 1 and container.contents)
+    ):
         raise out_of_order()
     if last.method not in METHOD_NAMES:
         raise unknown_method(last)
     cursor = Cursor(last.data, "the source section")
     flags, size, digest = cursor.byte(), cursor.number(), cursor.take(DIGEST_BYTES[last.method])
+    scene = SceneOptions.read(cursor) if last.method == SCENE_OF_FILE else None
     losses = []
     while cursor.offset < len(last.data):
         losses.append(cursor.text())
-    if flags > ODD_NAME | CONNECTIVITY_ONLY or (exact and losses):
+    if flags > ODD_NAME | CONNECTIVITY_ONLY | PRESET or (exact and losses):
         raise MeshwoodError("the source section is corrupt")
     odd_name, faces_only = bool(flags & ODD_NAME), bool(flags & CONNECTIVITY_ONLY)
-    return Provenance(exact, size, digest, odd_name, faces_only, tuple(losses))
+    return Provenance(
+        exact, size, digest, odd_name, faces_only, tuple(losses), scene, flags >= PRESET
+    )
 
 
 def is_exact(container: Container) -> bool:
     provenance = provenance_of(container)
     return provenance is not None and provenance.exact
+
+
+def holds_file(container: Container) -> bool:
+    """Whether it gives bytes, and not arrays."""
+    provenance = provenance_of(container)
+    return provenance is not None and provenance.holds_file

@@ -1,5 +1,9 @@
 """Whole numbers at seven bits to a byte, lowest first; the top bit says that more follow."""
 
+import numpy as np
+
+from meshwood.arrays import Array
+
 # The most bytes that a reader takes. Both limits are part of the format.
 IN_CONTAINER, IN_VALUES = 9, 8
 
@@ -10,6 +14,14 @@ def varint(value: int) -> bytes:
         groups.append(value & 127 | 128)
         value >>= 7
     return bytes([*groups, value])
+
+
+def varints(numbers: Array) -> bytes:
+    groups = max(-(-int(numbers.max(initial=0)).bit_length() // 7), 1)
+    rest = numbers[:, None] >> np.arange(0, 7 * groups, 7)
+    present = rest > 0
+    present[:, 0] = True
+    return ((rest & 127) | (rest > 127) << 7)[present].astype(np.uint8).tobytes()
 
 
 def read_varint(data: bytes, offset: int, most: int) -> tuple[int, int] | None:

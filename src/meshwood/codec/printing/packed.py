@@ -9,15 +9,18 @@ LEAST_DICTIONARY, MOST_DICTIONARY = 12, 26  # as powers of two; the largest is t
 BLOCK = 1 << 20
 
 
-def packer(size: int) -> tuple[bytes, lzma.LZMACompressor]:
-    """The first byte, and a compressor that does what xz -9 does to `size` bytes."""
+def packer(size: int, aligned: bool = True) -> tuple[bytes, lzma.LZMACompressor]:
+    """The first byte, and a compressor that does what xz -9 does to `size` bytes.
+
+    Text does better if it is not taken to be `aligned` to four bytes.
+    """
     power = min(max((size - 1).bit_length(), LEAST_DICTIONARY), MOST_DICTIONARY)
-    options = {"id": lzma.FILTER_LZMA2, "preset": 9, "dict_size": 1 << power}
+    options = {"id": lzma.FILTER_LZMA2, "preset": 9, "dict_size": 1 << power, "pb": 2 * aligned}
     return bytes([power]), lzma.LZMACompressor(lzma.FORMAT_RAW, filters=[options])
 
 
-def pack_bytes(data: bytes) -> bytes:
-    first, compressor = packer(len(data))
+def pack_bytes(data: bytes, aligned: bool = True) -> bytes:
+    first, compressor = packer(len(data), aligned)
     return first + compressor.compress(data) + compressor.flush()
 
 

@@ -13,8 +13,12 @@ from meshwood.codec.printing.packed import unpack_bytes
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
-WHOLE, PRINTED = range(2)
-METHOD_NAMES = {WHOLE: "the whole file, under LZMA", PRINTED: "printed from the mesh"}
+WHOLE, PRINTED, PLACED = range(3)
+METHOD_NAMES = {
+    WHOLE: "the whole file, under LZMA",
+    PRINTED: "printed from the mesh",
+    PLACED: "all but the arrays, under LZMA",
+}
 BUFFER = 1 << 18  # stays in the cache while it is hashed and written
 
 
@@ -37,7 +41,7 @@ def printed_blocks(container: Container, mesh: Mesh, size: int, limits: Limits) 
         if number in indices:
             raise corrupt_layout("an array has two sections of indices")
         indices[number] = found
-    layout = read_layout(_layout_bytes(container.sections[-1], size, limits), limits)
+    layout = read_layout(layout_bytes(container.sections[-1], size, limits), limits)
     columns = Columns(mesh, indices)
     printer = Printer(layout, [columns.values(*row) for row in layout.columns.tolist()], size)
     buffer = np.empty(BUFFER, np.uint8)
@@ -45,7 +49,7 @@ def printed_blocks(container: Container, mesh: Mesh, size: int, limits: Limits) 
         yield buffer[:count].tobytes()
 
 
-def _layout_bytes(section: Section, size: int, limits: Limits) -> bytes:
+def layout_bytes(section: Section, size: int, limits: Limits) -> bytes:
     data = bytearray()
     for block in unpack_bytes(section.data, "the layout"):
         data += block

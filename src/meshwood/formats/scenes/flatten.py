@@ -1,7 +1,8 @@
-"""One mesh from the parts of a trimesh scene, each moved into its place."""
+"""One mesh from the parts of a scene, each moved into its place."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,53 @@ from meshwood.formats.common.losses import Losses, counted, listed
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
+_IDENTITY = np.eye(4)
+
+
+@dataclass(eq=False)
+class Part:
+    """Vertices, which several lists of triangles may share."""
+
+    vertices: Array
+    attributes: dict[str, Array] = field(default_factory=dict)
+
+
+class Placed(NamedTuple):
+    """An object of the mesh. Those with the same `part` and `node` have the same vertices."""
+
+    name: str
+    part: Part
+    faces: Array
+    matrix: Array
+    node: object
+    face_attributes: dict[str, Array] | None = None
+
+
+def join_parts(placed: Sequence[Placed], losses: Losses) -> Mesh:
+    if not placed:
+        return Mesh(np.empty((0, 3)))
+    labels, parts, faces, first_face, count = Labels(), [], [], 0, 0
+    starts: dict[tuple[Part, object], tuple[int, bool]] = {}
+    for name, part, triangles, matrix, node, _ in placed:
+        if (part, node) not in starts:
+            moved, mirrored = _moved(part, matrix, losses)
+            parts.append(moved)
+            starts[part, node] = count, mirrored
+            count += len(part.vertices)
+        start, mirrored = starts[part, node]
+        if len(placed) > 1 or name != UNNAMED:
+            labels.start("object", first_face, name.encode(errors="replace"))
+        faces.append((triangles[:, [0, 2, 1]] if mirrored else triangles) + np.int64(start))
+        first_face += len(triangles)
+    named, metadata = labels.finish(first_face)
+    return Mesh(
+        np.concatenate([part.vertices for part in parts]),
+        np.concatenate(faces),
+        vertex_attributes=_common([part.attributes for part in parts], losses),
+        face_attributes=_common([p.face_attributes or {} for p in placed], losses) | named,
+        metadata=metadata,
+    )
+
 
 def flatten(
     scene: Any,
@@ -19,7 +67,7 @@ def flatten(
     limits: Limits,
     where: str = "the scene",
 ) -> Mesh:
-    """The parts in the order of their geometry. Their names become the objects of the mesh."""
+    """A trimesh scene, in the order of its geometry. The names become the objects of the mesh."""
     meshes = {
         k: convert(part) for k, part in scene.geometry.items() if not hasattr(part, "entities")
     }
@@ -35,52 +83,41 @@ def flatten(
         losses.append("instances become copies")
     limits.check("vertices", sum(meshes[name].vertex_count for _, _, name in nodes), where)
     limits.check("faces", sum(meshes[name].face_count for _, _, name in nodes), where)
-    if not nodes:
-        return Mesh(np.empty((0, 3)))
-    parts = [_moved(meshes[name], matrix, losses) for _, matrix, name in nodes]
-    labels, faces, first_face, first_vertex = Labels(), [], 0, 0
-    for (node, _, name), part in zip(nodes, parts, strict=True):
-        title = str(name if len(used) == len(nodes) else node)
-        if len(nodes) > 1 or title != UNNAMED:
-            labels.start("object", first_face, title.encode(errors="replace"))
-        faces.append(part.corners.reshape(-1, 3) + np.int64(first_vertex))
-        first_face, first_vertex = first_face + part.face_count, first_vertex + part.vertex_count
-    named, metadata = labels.finish(first_face)
-    return Mesh(
-        np.concatenate([part.vertices for part in parts]),
-        np.concatenate(faces),
-        vertex_attributes=_common([part.vertex_attributes for part in parts], losses),
-        face_attributes=_common([part.face_attributes for part in parts], losses) | named,
-        metadata=metadata,
-    )
+    placed = []
+    for node, matrix, name in nodes:
+        mesh, title = meshes[name], str(name if len(used) == len(nodes) else node)
+        assert mesh.vertices is not None
+        part, faces = Part(mesh.vertices, mesh.vertex_attributes), mesh.corners.reshape(-1, 3)
+        placed.append(Placed(title, part, faces, matrix, node, mesh.face_attributes))
+    return join_parts(placed, losses)
 
 
-def _moved(mesh: Mesh, matrix: Array, losses: Losses) -> Mesh:
-    if np.array_equal(matrix, np.eye(4)):
-        return mesh
+def _moved(part: Part, matrix: Array, losses: Losses) -> tuple[Part, bool]:
+    """Also whether that mirrors it."""
+    if (matrix == _IDENTITY).all():
+        return part, False
     losses.append("the transforms of the scene are applied to the positions, and not kept")
-    linear, attributes = matrix[:3, :3], dict(mesh.vertex_attributes)
-    cofactors = np.cross(linear[[1, 2, 0]], linear[[2, 0, 1]])
-    mirrored = linear[0] @ cofactors[0] < 0
+    linear, attributes = matrix[:3, :3], dict(part.attributes)
+    a, b = linear[[1, 2, 0]], linear[[2, 0, 1]]
+    cofactors = a[:, [1, 2, 0]] * b[:, [2, 0, 1]] - a[:, [2, 0, 1]] * b[:, [1, 2, 0]]
+    mirrored = bool(linear[0] @ cofactors[0] < 0)
     if "normal" in attributes and attributes["normal"].shape[1:] == (3,):
         normals = attributes["normal"] @ (-cofactors.T if mirrored else cofactors.T)
         lengths = np.linalg.norm(normals, axis=1, keepdims=True)
         attributes["normal"] = (normals / np.where(lengths > 0, lengths, 1)).astype(np.float32)
-    return mesh.replace(
-        vertices=mesh.vertices @ linear.T + matrix[:3, 3],
-        faces=mesh.corners.reshape(-1, 3)[:, [0, 2, 1]] if mirrored else mesh.faces,
-        vertex_attributes=attributes,
-    )
+    return Part(part.vertices @ linear.T + matrix[:3, 3], attributes), mirrored
 
 
 def _common(parts: list[dict[str, Array]], losses: Losses) -> dict[str, Array]:
-    kept, dropped = {}, []
-    for name in dict.fromkeys(name for part in parts for name in part):
-        columns = [part[name] for part in parts if name in part]
-        if len(columns) == len(parts) and len({(c.dtype, c.shape[1:]) for c in columns}) == 1:
-            kept[name] = np.concatenate(columns)
-        else:
-            dropped.append(repr(name))
-    if dropped:
+    columns: dict[str, list[Array]] = {}
+    for part in parts:
+        for name, values in part.items():
+            columns.setdefault(name, []).append(values)
+    kept = {
+        name: np.concatenate(found)
+        for name, found in columns.items()
+        if len(found) == len(parts) and len({(c.dtype, c.shape[1:]) for c in found}) == 1
+    }
+    if dropped := [repr(name) for name in columns if name not in kept]:
         losses.append(f"not carried: {listed(dropped)}, which the parts do not all have alike")
     return kept

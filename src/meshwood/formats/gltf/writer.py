@@ -1,0 +1,84 @@
+"""A mesh as an asset, with a node for each of its objects."""
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.formats.common.export import Export, unit_colours
+from meshwood.formats.common.labels import UNNAMED
+from meshwood.formats.common.row_builder import Blocks
+from meshwood.formats.gltf.accessors import DTYPES, WIDTHS
+from meshwood.formats.gltf.document import Json
+from meshwood.formats.gltf.packaging import add_view, as_glb, as_gltf
+from meshwood.formats.gltf.primitives import POSITION, Mode
+from meshwood.formats.gltf.reader import SEMANTICS, upside_down
+from meshwood.formats.scenes.objects import finite_positions, objects_of
+
+VERTICES, INDICES = 34962, 34963  # the targets of buffer views
+_CODES = {dtype: code for code, dtype in DTYPES.items()}
+_SEMANTIC = {name: semantic for semantic, name in SEMANTICS.items()}
+
+
+def encode(export: Export) -> Blocks:
+    positions = finite_positions(export, np.float32)
+    export.triangulate()
+    tree: Json = {"asset": {"version": "2.0", "generator": "Meshwood"}, "scene": 0, "scenes": [{}]}
+    binary = bytearray()
+    if len(positions):
+        arrays = {POSITION: positions}
+        arrays |= {_SEMANTIC.get(k, "_" + k): values for k, values in _attributes(export).items()}
+        points = [(UNNAMED, slice(None), None)]
+        tree |= {"nodes": [], "meshes": [], "accessors": []}
+        for name, rows, faces in objects_of(export) if export.mesh.face_count else points:
+            primitive = _primitive(tree, binary, {k: v[rows] for k, v in arrays.items()}, faces)
+            tree["nodes"].append({"name": name, "mesh": len(tree["meshes"])})
+            tree["meshes"].append({"name": name, "primitives": [primitive]})
+        tree["scenes"][0]["nodes"] = list(range(len(tree["nodes"])))
+        tree["buffers"] = [{"byteLength": len(binary)}]
+    yield as_glb(tree, binary)[0] if export.format == "glb" else as_gltf(tree, binary)
+
+
+def _primitive(
+    tree: Json, binary: bytearray, arrays: dict[str, Array], faces: Array | None
+) -> Json:
+    attributes = {name: _add(tree, binary, values, VERTICES) for name, values in arrays.items()}
+    positions, accessors = arrays[POSITION], tree["accessors"]
+    bounds = {"min": positions.min(axis=0).tolist(), "max": positions.max(axis=0).tolist()}
+    accessors[attributes[POSITION]] |= bounds
+    if "COLOR_0" in arrays and arrays["COLOR_0"].dtype.kind == "u":
+        accessors[attributes["COLOR_0"]]["normalized"] = True
+    if faces is None:
+        return {"attributes": attributes, "mode": Mode.POINTS.value}
+    # The largest value of a type is not allowed as an index.
+    indices = faces.ravel().astype(np.uint16 if len(positions) < 2**16 else np.uint32)
+    return {"attributes": attributes, "indices": _add(tree, binary, indices, INDICES), "mode": 4}
+
+
+def _add(tree: Json, binary: bytearray, values: Array, target: int) -> int:
+    values = values.astype(values.dtype.newbyteorder("<"), copy=False)
+    view = add_view(tree, binary, values.tobytes())
+    tree["bufferViews"][view]["target"] = target
+    kind = next(name for name, width in WIDTHS.items() if width == values[:1].size)
+    accessor = {"componentType": _CODES[values.dtype], "count": len(values), "type": kind}
+    tree["accessors"].append({"bufferView": view} | accessor)
+    return len(tree["accessors"]) - 1
+
+
+def _attributes(export: Export) -> dict[str, Array]:
+    found = {}
+    if (colours := export.take("vertex", "color", (3, 4))) is not None:
+        if colours.dtype.name not in ("uint8", "uint16"):
+            colours = export.cast(unit_colours(colours), np.float32, "colours")
+        elif colours.shape[1] == 3:  # rows are padded to four bytes, so let that be an alpha
+            colours = np.insert(colours, 3, np.iinfo(colours.dtype).max, axis=1)
+        found["color"] = colours
+    if (uv := export.take("vertex", "uv", (2,))) is not None:
+        found["uv"] = export.cast(upside_down(uv), np.float32, "texture coordinates")
+    for name in [name for name in export.attributes["vertex"] if name not in ("color", "uv")]:
+        values = export.take("vertex", name, (3,) if name == "normal" else (2, 3, 4), "f")
+        if values is None and name != "normal":
+            values = export.take("vertex", name, kinds="f")
+        if values is not None:
+            found[name] = export.cast(values, np.float32, f"vertex attribute {name!r}")
+    for name in [name for name, values in found.items() if not np.isfinite(values).all()]:
+        export.attributes["vertex"][name] = found.pop(name)  # glTF forbids NaN
+    return found

@@ -1,0 +1,123 @@
+"""Vertices with their triangles, and arrays that belong to none. Equal ones are stored once."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from meshwood.arrays import Array, Indices
+from meshwood.formats.gltf.accessors import Span
+from meshwood.formats.gltf.primitives import Mode, triangles
+from meshwood.scenes.pieces import Piece, Target
+from meshwood.scenes.survey import Run, Survey, VertexSet
+
+# Instances with arrays of their own must not give one block thousands of columns.
+MOST_EXTRA_COLUMNS = 4
+
+
+@dataclass(eq=False)
+class Column:
+    """A table, and the spans that it fills."""
+
+    role: str
+    piece: Piece
+    spans: list[Span] = field(default_factory=list)
+
+    @property
+    def kind(self) -> tuple[str, str, int, int]:
+        table = self.piece.table
+        return self.role, table.dtype.str, table.shape[1], self.piece.action
+
+
+@dataclass(eq=False)
+class Faces:
+    """The triangles of a run, and the spans of indices that they fill."""
+
+    triangles: Indices
+    mode: Mode
+    spans: list[Span] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Block:
+    """The first column has the positions. Vertices are welded only within a `mesh` of the asset."""
+
+    mesh: int
+    moves: bool
+    columns: list[Column] = field(default_factory=list)
+    runs: dict[Hashable, Faces] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].piece.table)
+
+
+class Inventory:
+    """Takes each span of a survey once. Those that no block takes are `loose`."""
+
+    def __init__(self, survey: Survey, target: Target, keep_order: bool) -> None:
+        self.target = target
+        self.roles = {span: role for span, role in survey.roles.items() if target.holds(span)}
+        self.waiting = dict(self.roles)
+        self.blocks: dict[Hashable, Block] = {}
+        self.in_order: dict[Hashable, Column] = {}
+        self.loose: list[Column] = []
+        for found in survey.sets:
+            if found.movable and not keep_order:
+                self._add_moving(found)
+            elif found.positions in self.waiting:
+                self._add_in_order(found)
+        self.add_loose(list(self.waiting))
+
+    def add_loose(self, spans: Iterable[Span]) -> None:
+        for span in spans:
+            self._take(span, self.loose)
+
+    def _take(self, span: Span, columns: list[Column]) -> None:
+        piece = self.target.piece(span)
+        if (key := piece.content()) not in self.in_order:
+            self.in_order[key] = Column(self.roles[span], piece)
+            columns.append(self.in_order[key])
+        self.in_order[key].spans.append(span)
+        self.waiting.pop(span, None)
+
+    def _add_in_order(self, found: VertexSet) -> None:
+        piece = self.target.piece(found.positions)
+        if (block := self.blocks.get(key := piece.content())) is None:
+            block = self.blocks[key] = Block(found.mesh, False, [Column("", piece)])
+            self.in_order[key] = block.columns[0]
+        for span in found.arrays:
+            if span in self.waiting and len(block.columns) < len(found.arrays) + MOST_EXTRA_COLUMNS:
+                self._take(span, block.columns)
+        for run in found.runs:
+            if run.indices is None or run.indices in self.roles:
+                self._add_run(block, run, self._content(run))
+
+    def _add_moving(self, found: VertexSet) -> None:
+        """Only a set that equals another in everything gets the same new order."""
+        pieces = [self.target.piece(span) for span in found.arrays]
+        runs = [self._content(run) for run in found.runs]
+        key = *(piece.content() for piece in pieces), *runs
+        if (block := self.blocks.get(key)) is None:
+            roles = (self.roles[span] for span in found.arrays)
+            block = self.blocks[key] = Block(found.mesh, True, [*map(Column, roles, pieces)])
+        for column, span in zip(block.columns, found.arrays, strict=True):
+            column.spans.append(span)
+            del self.waiting[span]
+        for run, content in zip(found.runs, runs, strict=True):
+            self._add_run(block, run, content)
+
+    def _content(self, run: Run) -> Hashable:
+        return run.mode, run.indices and self.target.piece(run.indices).content()
+
+    def _add_run(self, block: Block, run: Run, content: Hashable) -> None:
+        if content not in block.runs:
+            faces = triangles(run.mode, self._indices(block, run))
+            if len(faces) == 0:
+                return
+            block.runs[content] = Faces(faces, run.mode)
+        if run.indices is not None and self.waiting.pop(run.indices, None) is not None:
+            block.runs[content].spans.append(run.indices)
+
+    def _indices(self, block: Block, run: Run) -> Array:
+        return self.target.values(run.indices)[:, 0] if run.indices else np.arange(block.rows)

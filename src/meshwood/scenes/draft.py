@@ -1,0 +1,59 @@
+"""A layout of placements being written."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from meshwood.codec.container.sections import Kind, Section
+from meshwood.codec.container.varint import varint, varints
+from meshwood.codec.printing.packed import pack_bytes
+from meshwood.codec.printing.placing import FIRST_ARRAY, Action, Placement
+from meshwood.codec.printing.section import PLACED
+from meshwood.formats.gltf.accessors import Span
+from meshwood.scenes.pieces import Target
+
+
+class Draft:
+    def __init__(self, target: Target) -> None:
+        self.target = target
+        self.sections: list[Section] = []
+        self.tables = 0
+        self.placements: list[tuple[Placement, int]] = []  # each with the bytes of a row
+        self.free = np.ones(len(target.data), bool)
+
+    def add_mesh(self, sections: list[Section], arrays: int) -> int:
+        """Returns the number of its first table."""
+        self.sections += sections
+        self.tables += FIRST_ARRAY + arrays
+        return self.tables - FIRST_ARRAY - arrays
+
+    def place(
+        self, table: int, first: int, span: Span, rows: range, action: Action, amount: int
+    ) -> None:
+        """Fill these rows of a span, from row `first` of a table on."""
+        if rows:
+            offset, width = self.target.offset(span) + rows.start * span.stride, span.row_bytes
+            found = Placement(table, first, len(rows), offset, span.stride - width, action, amount)
+            self.placements.append((found, width))
+            np.ndarray((len(rows), width), bool, self.free, offset, (span.stride, 1))[:] = False
+
+    def covered(self) -> bytes:
+        return np.frombuffer(self.target.data, np.uint8)[~self.free].tobytes()
+
+    def layout(self, encoded: Sequence[tuple[int, int]] = ()) -> Section:
+        """`encoded` has the ranges that are base64: the bytes before each, and its own."""
+        rows, ends, expected = [], [0] * self.tables, 0
+        for found, width in sorted(self.placements, key=lambda item: item[0].offset):
+            table, first, count, offset, *rest = found
+            moves = _folded(first - ends[table]), _folded(offset - expected)
+            rows.append((table, moves[0], count, moves[1], *rest))
+            ends[table], expected = first + count, found.next_offset(width)
+        tables = varints(np.concatenate([np.array(t, np.int64).T.ravel() for t in (rows, encoded)]))
+        header = len(self.free), len(rows), len(encoded), len(tables)
+        literals = np.frombuffer(self.target.data, np.uint8)[self.free].tobytes()
+        layout = b"".join([*map(varint, header), tables, literals])
+        return Section(Kind.LAYOUT, PLACED, pack_bytes(layout, aligned=False))
+
+
+def _folded(value: int) -> int:
+    return 2 * value if value >= 0 else ~(2 * value)

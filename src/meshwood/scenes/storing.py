@@ -1,0 +1,94 @@
+"""An asset, or one of its buffers, as the sections of a `.mwd` file."""
+
+import copy
+from dataclasses import dataclass, replace
+
+from meshwood._progress import stage
+from meshwood.codec.container.provenance import SceneOptions
+from meshwood.codec.container.sections import Section
+from meshwood.codec.values._float_mode import DefaultFloats
+from meshwood.exact.draft import Unsuitable
+from meshwood.exact.probe import packed_within
+from meshwood.exact.storing import Modelled
+from meshwood.formats.gltf.asset import Asset
+from meshwood.formats.gltf.packaging import as_glb
+from meshwood.scenes.blocks import Inventory
+from meshwood.scenes.comparison import compare_scenes
+from meshwood.scenes.draft import Draft
+from meshwood.scenes.embedded import unwrapped
+from meshwood.scenes.groups import store_arrays
+from meshwood.scenes.pieces import Target
+from meshwood.scenes.rounding import round_scene
+from meshwood.scenes.survey import Survey, VertexSet, survey_of
+
+# If the models beat LZMA on the arrays by this much, it cannot win on the file, images and all.
+CLEAR_LEAD = 1.15
+LEAST_LITERALS = 1 << 18  # with fewer, it is as quick to try the file
+
+
+def model_asset(asset: Asset) -> Modelled:
+    """The file itself, with the buffers that are inside it."""
+    return _modelled(survey_of(asset), *unwrapped(asset.document))
+
+
+def model_buffer(data: bytes, survey: Survey) -> Modelled:
+    """A side file, from its part of the survey."""
+    return _modelled(survey, Target(data, {span.buffer: 0 for span in survey.roles}), [])
+
+
+def _modelled(survey: Survey, target: Target, encoded: list[tuple[int, int]]) -> Modelled:
+    draft = _drafted(survey, target, keep_order=True)
+    if not draft.sections and not encoded:
+        raise Unsuitable("it has no array to model")
+    size = sum(len(section.data) for section in draft.sections) + 4 * len(draft.placements)
+    covered = draft.covered()
+    bulky = len(target.data) - len(covered) > LEAST_LITERALS and size > len(target.data) / 100
+    leads = bulky and packed_within(covered, CLEAR_LEAD * size) is None
+    return Modelled([*draft.sections, draft.layout(encoded)], leads)
+
+
+def _drafted(survey: Survey, target: Target, keep_order: bool) -> Draft:
+    draft = Draft(target)
+    with stage(0.1, 0.8):
+        store_arrays(Inventory(survey, target, keep_order), draft)
+    return draft
+
+
+@dataclass(frozen=True)
+class LossyScene:
+    """A GLB with rounded values, whose `moved` sets are yet to be renumbered by the codec."""
+
+    survey: Survey
+    target: Target
+    moved: list[VertexSet]
+    errors: dict[str, float]
+
+    @classmethod
+    def of(cls, asset: Asset, survey: Survey, options: SceneOptions) -> "LossyScene":
+        """The asset must be `gathered`. It is not changed."""
+        tree = dict(asset.document.tree)
+        if "accessors" in tree:
+            tree["accessors"] = [*map(copy.copy, tree["accessors"])]
+        asset = replace(asset, document=replace(asset.document, tree=tree))
+        target = Target(bytearray(asset.document.buffers.get(0, b"")), {0: 0})
+        with DefaultFloats():
+            errors = round_scene(asset, survey, target, options.precisions)
+        moved = [] if options.keep_order else [found for found in survey.sets if found.movable]
+        indices = {run.indices for found in moved for run in found.runs if run.indices}
+        for accessor, item in zip(asset.accessors, tree.get("accessors", ()), strict=True):
+            if accessor.dense in indices:
+                item.pop("min", None)
+                item.pop("max", None)
+        data, start = as_glb(tree, target.data, asset.document.other_chunks)
+        return cls(survey, Target(data, {0: start}, target.rounded), moved, errors)
+
+    def sections(self) -> list[Section]:
+        with DefaultFloats():
+            draft = _drafted(self.survey, self.target, keep_order=not self.moved)
+        return [*draft.sections, draft.layout()]
+
+    def may_lose(self) -> bool:
+        return True
+
+    def compare(self, restored: bytes) -> None:
+        compare_scenes(restored, self.target, self.moved)
