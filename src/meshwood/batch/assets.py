@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 
 from meshwood._progress import stage
 from meshwood.batch.packed import Packed, advice_on, refuse_losses
@@ -12,17 +13,22 @@ from meshwood.codec.container.sections import Container, pack, unpack
 from meshwood.codec.restoration import restored_bytes
 from meshwood.errors import MeshwoodError
 from meshwood.formats.common.losses import counted
+from meshwood.formats.gltf.accessors import views_of
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.packaging import gathered
 from meshwood.limits import NO_LIMITS, Limits
 from meshwood.scenes.rounding import option_of
-from meshwood.scenes.storing import LossyScene
+from meshwood.scenes.storing import LossyScene, lossy_drafts
 from meshwood.scenes.survey import POSITIONS, Survey, survey_of
 
 
 def whole_asset(asset: Asset) -> Asset:
     """With its side files inside. The JSON of `asset` is changed."""
-    whole = Asset.of(gathered(asset.document))
+    moved = len(asset.document.tree.get("buffers", ())) > 1
+    document = gathered(asset.document)
+    whole = (
+        Asset.of(document) if moved else replace(asset, document=document, views=views_of(document))
+    )
     whole.check_arrays()
     return whole
 
@@ -51,7 +57,8 @@ def for_scene(settings: Settings, survey: Survey) -> Settings:
     return settings.for_attributes({option_of(role) or "" for role in survey.roles.values()})
 
 
-def pack_asset(asset: Asset, settings: Settings, one_of_many: bool) -> Packed:
+def pack_asset(asset: Asset, settings: Settings, one_of_many: bool) -> tuple[Packed, bool]:
+    """Also whether the exact file may be smaller."""
     whole = whole_asset(asset)
     source, survey = whole.document.source, survey_of(whole)
     options = options_for(survey, for_scene(settings, survey) if one_of_many else settings)
@@ -63,17 +70,12 @@ def pack_asset(asset: Asset, settings: Settings, one_of_many: bool) -> Packed:
     size, losses = len(source.data) + side_bytes, tuple(dict.fromkeys(source.losses))
     preset = settings.preset is not None
     made = Provenance(False, size, digest_of_asset(whole), False, False, losses, options, preset)
-    codes = []
-    for number, scene in enumerate(_scenes(whole, survey, options)):
-        with stage(0.4 * number, 0.4 * (number + 1)):
-            codes.append(
-                (pack(Container(whole.format, [*scene.sections(), made.section()])), scene)
-            )
-        # An exact file is the rival of one that keeps its order, if it can hold all the asset.
-        if not settings.may_stay_exact or (options.keep_order and not side_bytes):
-            break
-        if not scene.may_lose():
-            break
+    with stage(0, 0.7):
+        drafts, contested = lossy_drafts(whole, survey, options, settings.may_stay_exact)
+    codes = [
+        (pack(Container(whole.format, [*draft.sections, draft.layout(), made.section()])), scene)
+        for scene, draft in drafts
+    ]
     data, scene = min(codes, key=lambda code: len(code[0]))
     if settings.check:
         try:
@@ -81,12 +83,12 @@ def pack_asset(asset: Asset, settings: Settings, one_of_many: bool) -> Packed:
                 scene.compare(restored_bytes(unpack(data), NO_LIMITS))
         except MeshwoodError as error:
             raise MeshwoodError(f"the output failed its check, which is a bug: {error}") from error
-    if POSITIONS not in options.precisions:
-        return Packed(data, whole.format, whole.vertex_count, side_bytes=side_bytes)
-    floats = {role for span, role in survey.roles.items() if span.dtype.kind == "f"}
-    advice = advice_on(unpack(data).sections, floats - options.precisions.keys())
-    largest = scene.errors.get(POSITIONS, 0)
-    return Packed(data, whole.format, whole.vertex_count, largest, False, side_bytes, advice)
+    packed = Packed(data, whole.format, whole.vertex_count, side_bytes=side_bytes)
+    if POSITIONS in options.precisions:
+        floats = {role for span, role in survey.roles.items() if span.dtype.kind == "f"}
+        advice = advice_on(unpack(data).sections, floats - options.precisions.keys())
+        packed = replace(packed, max_error=scene.errors.get(POSITIONS, 0), advice=advice)
+    return packed, contested and not side_bytes
 
 
 def _scenes(whole: Asset, survey: Survey, options: SceneOptions) -> Iterator[LossyScene]:

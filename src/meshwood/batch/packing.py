@@ -137,8 +137,7 @@ def _pack_lossy(
     else:
         from meshwood.batch.assets import pack_asset
 
-        packed = pack_asset(found.contents, settings, company.one_of_many)
-        has_rival = settings.may_stay_exact and not packed.side_bytes
+        packed, has_rival = pack_asset(found.contents, settings, company.one_of_many)
     if has_rival:
         with stage(1, 1):
             again = [contents_of(data, file, settings, scenes=True)]

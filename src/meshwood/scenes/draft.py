@@ -10,6 +10,7 @@ from meshwood.codec.printing.packed import pack_bytes
 from meshwood.codec.printing.placing import FIRST_ARRAY, Action, Placement
 from meshwood.codec.printing.section import PLACED
 from meshwood.formats.gltf.accessors import Span
+from meshwood.formats.gltf.document import Buffer
 from meshwood.scenes.pieces import Target
 
 
@@ -37,8 +38,14 @@ class Draft:
             self.placements.append((found, width))
             np.ndarray((len(rows), width), bool, self.free, offset, (span.stride, 1))[:] = False
 
-    def covered(self) -> bytes:
-        return np.frombuffer(self.target.data, np.uint8)[~self.free].tobytes()
+    @property
+    def size(self) -> int:
+        """Roughly, what the covered bytes take."""
+        return sum(len(section.data) for section in self.sections) + len(self.placements)
+
+    def covered(self, data: Buffer, start: int = 0) -> bytes:
+        """Those of `data`, which stands for the file from `start` on."""
+        return np.frombuffer(data, np.uint8)[~self.free[start : start + len(data)]].tobytes()
 
     def layout(self, encoded: Sequence[tuple[int, int]] = ()) -> Section:
         """`encoded` has the ranges that are base64: the bytes before each, and its own."""

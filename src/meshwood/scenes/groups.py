@@ -18,7 +18,7 @@ from meshwood.codec.printing.placing import (
     Action,
     step_of,
 )
-from meshwood.codec.trials import Request, encode_sections
+from meshwood.codec.trials import Coded, Request, encode_sections
 from meshwood.codec.values.traversal.spatial import spatial_order
 from meshwood.exact.probe import packed_within
 from meshwood.exact.storing import QUICK_FROM
@@ -29,7 +29,6 @@ from meshwood.scenes.draft import Draft
 
 # A mesh costs about a hundred bytes and a millisecond. Less than this is left to LZMA.
 LEAST_ROWS, LEAST_POOL = 32, 256
-PLACEMENT_BYTES = 2  # about, under LZMA
 _INDEX_ACTIONS = {1: Action.INDEX_8, 2: Action.INDEX_16, 4: Action.INDEX_32}
 Item = TypeVar("Item")
 
@@ -115,6 +114,9 @@ def _store_group(blocks: list[Block], draft: Draft, quick: bool) -> None:
     coded = encode_sections(mesh, request)
     if moves and not mesh.face_count:
         coded = min(coded, encode_sections(_sorted(mesh, rows), request), key=lambda c: c.size)
+    filled = [item for block in blocks for item in (*block.columns, *block.runs.values())]
+    if not _beats_lzma(coded, filled, draft):
+        return
     used = rows
     if moves and mesh.face_count:
         in_face = np.zeros(mesh.vertex_count, bool)
@@ -170,10 +172,15 @@ def _store_pool(columns: list[Column], draft: Draft) -> None:
     table = _joined(columns)
     mesh = Mesh(None, vertex_count=len(table), vertex_attributes={_names(columns[:1])[0]: table})
     coded = encode_sections(mesh, Request(_precisions(mesh, columns), False, sort_loose=False))
-    spans = [span for column in columns for span in column.spans]
-    plain = b"".join(draft.target.values(span).tobytes() for span in spans)
-    if packed_within(plain, coded.size + PLACEMENT_BYTES * len(spans)) is None:
+    if _beats_lzma(coded, columns, draft):
         number, first = draft.add_mesh(coded.sections, 1) + FIRST_ARRAY, 0
         for column in columns:
             _place_column(column, draft, number, first, range(len(column.piece.table)))
             first += len(column.piece.table)
+
+
+def _beats_lzma(coded: Coded, filled: Sequence[Column | Faces], draft: Draft) -> bool:
+    """If not, the values stay where they are, among the literals."""
+    spans = sorted((span for item in filled for span in item.spans), key=draft.target.offset)
+    plain = b"".join(draft.target.values(span).tobytes() for span in spans)
+    return packed_within(plain, coded.size + len(spans)) is None

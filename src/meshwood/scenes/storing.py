@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from meshwood._progress import stage
 from meshwood.codec.container.provenance import SceneOptions
-from meshwood.codec.container.sections import Section
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.exact.draft import Unsuitable
 from meshwood.exact.probe import packed_within
@@ -18,9 +17,12 @@ from meshwood.scenes.draft import Draft
 from meshwood.scenes.embedded import unwrapped
 from meshwood.scenes.groups import store_arrays
 from meshwood.scenes.pieces import Target
-from meshwood.scenes.rounding import round_scene
-from meshwood.scenes.survey import Survey, VertexSet, survey_of
+from meshwood.scenes.rounding import DIRECTIONS, round_scene
+from meshwood.scenes.survey import POSITIONS, Survey, VertexSet, survey_of
 
+# Exact arrays take at least 0.4 of LZMA's size, unless normals follow from positions.
+FAR_LEAD = 2.5
+ALWAYS_TRIED = 1 << 18  # bytes of a scene
 # If the models beat LZMA on the arrays by this much, it cannot win on the file, images and all.
 CLEAR_LEAD = 1.15
 LEAST_LITERALS = 1 << 18  # with fewer, it is as quick to try the file
@@ -40,10 +42,9 @@ def _modelled(survey: Survey, target: Target, encoded: list[tuple[int, int]]) ->
     draft = _drafted(survey, target, keep_order=True)
     if not draft.sections and not encoded:
         raise Unsuitable("it has no array to model")
-    size = sum(len(section.data) for section in draft.sections) + 4 * len(draft.placements)
-    covered = draft.covered()
-    bulky = len(target.data) - len(covered) > LEAST_LITERALS and size > len(target.data) / 100
-    leads = bulky and packed_within(covered, CLEAR_LEAD * size) is None
+    covered = draft.covered(target.data)
+    bulky = len(target.data) - len(covered) > LEAST_LITERALS and draft.size > len(target.data) / 200
+    leads = bulky and packed_within(covered, CLEAR_LEAD * draft.size) is None
     return Modelled([*draft.sections, draft.layout(encoded)], leads)
 
 
@@ -82,13 +83,35 @@ class LossyScene:
         data, start = as_glb(tree, target.data, asset.document.other_chunks)
         return cls(survey, Target(data, {0: start}, target.rounded), moved, errors)
 
-    def sections(self) -> list[Section]:
+    def drafted(self) -> Draft:
         with DefaultFloats():
-            draft = _drafted(self.survey, self.target, keep_order=not self.moved)
-        return [*draft.sections, draft.layout()]
-
-    def may_lose(self) -> bool:
-        return True
+            return _drafted(self.survey, self.target, keep_order=not self.moved)
 
     def compare(self, restored: bytes) -> None:
         compare_scenes(restored, self.target, self.moved)
+
+
+def lossy_drafts(
+    asset: Asset, survey: Survey, options: SceneOptions, may_stay_exact: bool
+) -> tuple[list[tuple[LossyScene, Draft]], bool]:
+    """The scene as asked for, and unrounded if that may be smaller; and if the exact file may."""
+    scene = LossyScene.of(asset, survey, options)
+    with stage(0, 0.6):
+        found = [(scene, draft := scene.drafted())]
+    rounded = {survey.roles[span] for span in scene.target.rounded}
+    if not may_stay_exact or not rounded:
+        return found, may_stay_exact
+    small = len(scene.target.data) < ALWAYS_TRIED
+    guided = POSITIONS in rounded and bool({*survey.roles.values()} & {*DIRECTIONS} - rounded)
+    given = draft.covered(asset.document.buffers[0], scene.target.starts[0])
+    packed = packed_within(given, FAR_LEAD * draft.size)
+    if not (small or guided or packed):
+        return found, False
+    plain = LossyScene.of(asset, survey, options._replace(precisions={}))
+    with stage(0.6, 1):
+        rival = plain.drafted()
+    # Drafts that cover different arrays cannot be told apart before LZMA.
+    alike = len(rival.placements) == len(draft.placements)
+    if small or not alike or min(rival.size, len(packed or given)) < CLEAR_LEAD * draft.size:
+        return [*found, (plain, rival)], True
+    return found, False

@@ -69,7 +69,9 @@ def decoder_order(mesh: Mesh) -> tuple[Connectivity, Places]:
     """What the decoder will see, and where that is in the mesh: from the walk, with no coding."""
     if len(mesh.corners) == 0:
         offsets = np.zeros(mesh.face_count + 1, np.int32)
-        found = Connectivity(mesh.vertex_count, NOTHING, offsets, *[NOTHING] * 4)
+        found = Connectivity(
+            mesh.vertex_count, NOTHING, offsets, NOTHING, NOTHING, NOTHING, NOTHING
+        )
         return found, Places.unmoved(mesh)
     closed = close(mesh)
     pieces = Pieces(closed.twin)
