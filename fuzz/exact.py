@@ -35,7 +35,7 @@ TOKENS = (
 def layouts() -> Target:
     """An input is the number of a golden file, and the layout to put in it."""
     files = [unpack(path).sections for path in sorted((TESTS / "golden").glob("exact-*"))]
-    files = [sections for sections in files if len(sections) > 2]
+    files = [sections for sections in files if sections[-2].method == 1]
 
     def call(data: bytes) -> None:
         *mesh, _, source = files[int.from_bytes(data[:1]) % len(files)]

@@ -5,17 +5,21 @@ import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
 import meshwood
 from meshwood import Mesh, Triangulation, compress, encode
+from meshwood.codec import trials
 from meshwood.exact import stl, storing
+from meshwood.scenes import groups
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
 import exact_cases  # noqa: E402
+import scene_files as scenes  # noqa: E402
 import shapes  # noqa: E402
 from digests import digest  # noqa: E402
 from edge_cases import EDGE_CASES  # noqa: E402
@@ -81,6 +85,42 @@ def files() -> Iterator[tuple[str, bytes]]:
     yield "whole-reordered.mwd", compress(mesh, keep_order=False, check=True, **rounding)
     yield from edge_files()
     yield from exact_files()
+    yield from welded_files()
+    yield from scene_files()
+
+
+def welded_files() -> Iterator[tuple[str, bytes]]:
+    torus = shapes.bumpy_torus(100)
+    points, faces = flat_grid(16)
+    polygons = [*shapes.quad_grid(6, 7, 0), [], [3], [5, 41]]
+    meshes = {
+        "torus": shapes.torn(torus),
+        "polygons": shapes.torn(Mesh(torus.vertices[:42], polygons)),
+        "random": shapes.torn(
+            Mesh(points[:42], meshwood.random_triangulation(42, genus=0, seed=0).faces)
+        ),
+        "soup": Mesh(points[faces.ravel()], np.arange(faces.size).reshape(-1, 3)),
+    }
+    with patch.object(trials, "MOSTLY_SPLIT", 0), patch.object(trials, "TINY", 0):
+        for name, mesh in meshes.items():
+            yield f"welded-{name}.mwd", compress(mesh, check=True)
+            yield f"welded-{name}-reordered.mwd", compress(mesh, keep_order=False, check=True)
+
+
+def scene_files() -> Iterator[tuple[str, bytes]]:
+    sources = {
+        "character.gltf": scenes.character(8).gltf(),
+        "kinds.glb": scenes.every_kind(5).glb(),
+    }
+    options: dict[str, Any] = {"character.gltf": {}, "kinds.glb": {"tolerance": 1e-3}}
+    for name, data in sources.items():
+        with patch.object(groups, "packed_within", lambda *_: None):
+            with patch.object(storing, "packed_within", lambda *_: None):
+                yield f"exact-{name}.mwd", meshwood.compress_bytes(data)
+            yield (
+                f"scene-{name}.mwd",
+                meshwood.compress_bytes(data, preset="small", **options[name]),
+            )
 
 
 def edge_files() -> Iterator[tuple[str, bytes]]:

@@ -6,6 +6,8 @@
 from reference import decoder
 
 import meshwood
+from meshwood.codec.container.sections import unpack
+from meshwood.codec.restoration import restored_bytes
 
 
 def bits_of(arrays):
@@ -13,8 +15,8 @@ def bits_of(arrays):
 
 
 def by_library(name, data, limits=meshwood.Limits()):  # noqa: B008
-    if name.startswith("exact"):
-        return meshwood.decompress_bytes(data, limits=limits)
+    if name.startswith(("exact", "scene")):
+        return restored_bytes(unpack(data), limits)
     if name.endswith(".code"):
         maps = [meshwood.decode(data, limits=limits)]
     elif name.startswith("maps"):
@@ -29,7 +31,7 @@ def by_library(name, data, limits=meshwood.Limits()):  # noqa: B008
 
 
 def by_reference(name, data, decoder=decoder):
-    if name.startswith("exact"):
+    if name.startswith(("exact", "scene")):
         return decoder.restore(data)
     if name.endswith(".code"):
         maps = [decoder.decode(data)]

@@ -1,5 +1,7 @@
+import json
 import os
 import re
+import subprocess
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -32,12 +34,39 @@ def pytest_sessionstart(session):
                 pytest.exit(f"{path} changed: run `./run test`, which rebuilds", 1)
 
 
+def missing(reason):
+    """CI skips nothing."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The reference data beside the checkout."""
     folder = ROOT.parent / "shared"
     if not folder.is_dir():
-        if os.environ.get("CI"):
-            pytest.fail(f"CI needs the reference data in {folder}")
-        pytest.skip("the reference data in ../shared is absent")
+        missing("the reference data in ../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def validate():
+    """The codes of the errors that the Khronos validator finds in each of some glTF files."""
+    folder = ROOT / "build" / "node"
+    if not (folder / "node_modules" / "gltf-validator").is_dir():
+        missing("run `npm install --prefix build/node gltf-validator`")
+    script = """
+    for (const path of process.argv.slice(1)) {
+        const bytes = new Uint8Array(require("fs").readFileSync(path));
+        require("gltf-validator").validateBytes(bytes, { maxIssues: 0 }).then(({ issues }) => {
+            const codes = issues.messages.filter((m) => m.severity == 0).map((m) => m.code);
+            console.log(JSON.stringify([path, [...new Set(codes)]]));
+        });
+    }"""
+
+    def errors(*paths):
+        command = ["node", "-e", script, *map(str, paths)]
+        done = subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        found = dict(map(json.loads, done.stdout.splitlines()))
+        return [set(found[str(path)]) for path in paths]
+
+    return errors

@@ -6,15 +6,17 @@ import json
 import numpy as np
 
 import meshwood
+from meshwood.codec.container.sections import unpack
+from meshwood.codec.restoration import restored_bytes
 
 
 def digest(name, data):
-    """`name` ends in .code for a bare code, and may start with maps, exact or large-."""
+    """`name` ends in .code for a bare code, and may start with maps, exact, scene or large-."""
     if name.endswith(".code") or name.startswith("maps"):
         maps = [meshwood.decode(data)] if name.endswith(".code") else meshwood.decompress_maps(data)
         facts = [(tri.name, tri.origin.tolist(), tri.twin.tolist()) for tri in maps]
-    elif name.startswith("exact"):
-        facts = [hashlib.sha256(meshwood.decompress_bytes(data)).hexdigest()]
+    elif name.startswith(("exact", "scene")):
+        facts = [hashlib.sha256(restored_bytes(unpack(data), meshwood.Limits())).hexdigest()]
     elif name.startswith("large-"):
         corners = meshwood.decompress(data).corners
         facts = [hashlib.sha256(corners.astype("<i4", copy=False)).hexdigest()]

@@ -202,3 +202,19 @@ def random_mess(rng):
             a, b = rng.integers(quads.max() + 1, size=2)
             faces = [np.where(face == a, b, face) for face in faces]
     return Mesh(None, faces)
+
+
+def torn(mesh, seed=0):
+    """With its vertices split along seams and at random corners, two in no face, and attributes."""
+    rng, corners = np.random.default_rng(seed), mesh.corners
+    face = np.repeat(np.arange(mesh.face_count), np.diff(mesh.offsets))
+    side = face * 3 // mesh.face_count + 3 * (rng.random(len(corners)) < 0.1)
+    kept, corners = np.unique(corners * 6 + side, return_inverse=True)
+    kept = np.append(kept, [0, 6])
+    points = mesh.vertices[kept // 6]
+    uv = points[:, :2] + (kept % 6 % 2)[:, None]
+    attributes = {"uv": uv, "again": uv.copy(), "height": points[:, 2] ** 2}
+    attributes["normal"] = (points + 9) / np.linalg.norm(points + 9, axis=1, keepdims=True)
+    attributes["normal"][kept % 6 == 2] *= -1
+    faces = np.split(corners, mesh.offsets[1:-1])
+    return type(mesh)(points, faces, vertex_attributes=attributes)

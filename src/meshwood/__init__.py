@@ -5,6 +5,7 @@ Imports run one way, down this list.
 cli/         the commands
 batch/       files in and files out, on any executor
 draw/        pictures
+scenes/      taking a glTF asset apart into meshes and the bytes between them
 exact/       taking a file apart into a mesh and a layout that prints it
 formats/     files of meshes and of maps
 codec/       meshes and triangulations to bytes; what stored files depend on

@@ -8,14 +8,16 @@ import pytest
 from digests import digest
 
 import meshwood
+from meshwood.cli import main
 from meshwood.codec.connectivity import word
 from meshwood.codec.container.fields import ARRAY_KINDS
-from meshwood.codec.container.sections import Kind, unpack
+from meshwood.codec.container.sections import SAME_ARRAY, Kind, unpack
 from meshwood.codec.values import section as values
 from meshwood.codec.verification import compare_with_source
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
 DIGESTS = json.loads((GOLDEN / "digests.json").read_text())
+METHODS = {Kind.CONNECTIVITY: 4, Kind.ORDER: 4, Kind.INDICES: 1, Kind.LAYOUT: 3, Kind.SOURCE: 3}
 
 
 @pytest.mark.parametrize("name", DIGESTS)
@@ -27,9 +29,12 @@ def test_there_is_one_for_every_section_and_method():
     sections = [s for path in GOLDEN.glob("*.mwd") for s in unpack(path).sections]
     assert {s.kind for s in sections} == set(Kind)
     for kind in set(Kind) - set(ARRAY_KINDS):
-        methods = {Kind.ORDER: 4, Kind.INDICES: 1}.get(kind, 2)
+        methods = METHODS.get(kind, 2)
         assert {s.method for s in sections if s.kind == kind} == set(range(methods))
-    assert {s.method for s in sections if s.kind in ARRAY_KINDS} == set(values.METHOD_NAMES)
+    assert {s.method for s in sections if s.kind in ARRAY_KINDS} == {
+        *values.METHOD_NAMES,
+        SAME_ARRAY,
+    }
     assert {path.name for path in GOLDEN.iterdir()} == {*DIGESTS, "digests.json"}
 
 
@@ -39,6 +44,14 @@ def test_it_still_verifies_against_its_source(name):
     source = meshwood.decompress(GOLDEN / name.replace("-reordered", ""))
     decoded = meshwood.decompress(GOLDEN / name)
     assert compare_with_source(unpack(GOLDEN / name), decoded, source)[1] == []
+
+
+@pytest.mark.parametrize("name", [name for name in DIGESTS if name.startswith("scene")])
+def test_a_scene_still_verifies_against_its_source(name, tmp_path):
+    """Verifying rounds the source again, so it pins the rounding."""
+    source = tmp_path / "source"
+    source.write_bytes(meshwood.decompress_bytes(GOLDEN / name.replace("scene", "exact")))
+    assert main(["verify", "--strict", str(GOLDEN / name), "--source", str(source)]) == 0
 
 
 def test_the_network_is_the_specified_one():

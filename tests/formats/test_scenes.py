@@ -14,6 +14,7 @@ from mesh_files import (
     tetrahedron,
     through,
 )
+from scene_files import Scene, every_kind
 
 from meshwood.errors import LimitError, MeshwoodError
 from meshwood.formats import read
@@ -77,6 +78,25 @@ def test_a_scene_is_flattened_and_its_losses_named():
     assert mesh.vertices.tolist() == POINTS + [[-2 * x, y, z] for x, y, z in POINTS]
     assert mesh.faces.tolist() == FACES + [[a + 4, c + 4, b + 4] for a, b, c in FACES]
     assert mesh.metadata == {"objects": ["a", "b"]}
+
+
+def test_every_kind_of_primitive_is_read():
+    data = every_kind().glb()
+    scene, wanted = Scene(data), []
+    for node in scene.tree["nodes"]:
+        for primitive in scene.tree["meshes"][node["mesh"]]["primitives"]:
+            points = scene.arrays(primitive)["POSITION"] * node.get("scale", 1)
+            v, mode = scene.indices(primitive), primitive.get("mode", 4)
+            steps = range(len(v) - 2)
+            faces = {
+                4: [v[i : i + 3] for i in steps[::3]],
+                5: [(v[i + i % 2], v[i + 1 - i % 2], v[i + 2]) for i in steps],
+                6: [(v[0], v[i + 1], v[i + 2]) for i in steps],
+            }
+            wanted += [points[list(f)] + node.get("translation", 0) for f in faces.get(mode, [])]
+    with pytest.warns(UserWarning, match="transforms|do not all have"):
+        mesh = load(data, "glb", warns="lines, morph targets")
+    assert np.allclose(mesh.vertices[mesh.faces], wanted)
 
 
 def test_buffers_come_only_from_the_folder(tmp_path):

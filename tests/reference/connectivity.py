@@ -1,8 +1,10 @@
 """The connectivity section of docs/format-connectivity.md."""
 
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
+from .fields import Bytes
 from .joins import Joins
+from .pages import run_page
 from .stream import Stream, new_counters, require
 from .word import CAP, CENTRE, VERTEX, Surfaces, next_, prev
 
@@ -10,8 +12,9 @@ from .word import CAP, CENTRE, VERTEX, Surfaces, next_, prev
 class Connectivity:
     """Reads the `faces`, and the fields of the `mesh` of docs/format-values.md."""
 
-    def __init__(self, data, adaptive):
-        stream = Stream(data)
+    def __init__(self, data, method):
+        source, adaptive = Bytes(data), method & 1
+        stream = Stream(source.take(source.number()) if method & 2 else data)
         pieces = stream.count()
         surfaces = Surfaces(stream, pieces, adaptive, stream.raw(1)) if pieces else None
         loose, empty = stream.count(), stream.count()
@@ -24,6 +27,16 @@ class Connectivity:
         self.faces += [[]] * empty
         self.corners = [v for face in self.faces for v in face]
         self.offsets = [0, *accumulate(map(len, self.faces))]
+        self.split, self.given_count, self.given_faces = None, self.vertex_count, self.faces
+        if method & 2:
+            self.read_split(Stream(source.left))
+
+    def read_split(self, stream):
+        require(self.corners, "a welded mesh has no corner")
+        self.split = run_page("format-values.md", stream)["read_split"](self)
+        stream.end()
+        self.given_count = len(self.split.welded)
+        self.given_faces = [self.split.corners[a:b] for a, b in pairwise(self.offsets)]
 
     def read_faces(self, stream, surfaces):
         joins = Joins(surfaces)

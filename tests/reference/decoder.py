@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 from .connectivity import Connectivity
-from .exact import check_source, print_part, read_source, unpacked
-from .fields import Bytes, utf8
+from .exact import check_source, place_part, print_part, read_source, unpacked
+from .fields import Bytes, skip_precision, utf8
 from .order import read_order
 from .stream import Invalid, Stream, require
 from .values import read_array
@@ -22,6 +22,7 @@ ORIGINS += ["glb", "gltf", "3mf", "planar_code", "edge_code", "ascii", "twins"]
 CONNECTIVITY, ORDER, POSITIONS, VERTEX, FACE, CORNER, METADATA, BATCH = range(8)
 INDICES, LAYOUT, SOURCE = range(8, 11)
 DOMAINS = {POSITIONS: "positions", VERTEX: "vertex", FACE: "face", CORNER: "corner"}
+METHODS = {CONNECTIVITY: 4, ORDER: 4, INDICES: 1, LAYOUT: 3, SOURCE: 3} | dict.fromkeys(DOMAINS, 7)
 
 
 @dataclass
@@ -54,14 +55,13 @@ def read_container(data):
         tag = source.byte()
         kind, method = (tag >> 4 & 7, tag & 15) if version == 1 else (tag & 127, source.byte())
         content = source.take(source.number())
-        methods = {ORDER: 4, INDICES: 1, **dict.fromkeys(DOMAINS, 6)}.get(kind, 2)
+        methods = METHODS.get(kind, 2)
         require(kind <= SOURCE, "a kind is unknown")
         require(method < methods or (kind, content) == (BATCH, b""), "a method is unknown")
         sections.append((kind, method, content))
     require(not source.left, "bytes follow the last section")
-    new = [
-        kind > BATCH or (kind, method) in ((ORDER, 2), (ORDER, 3)) for kind, method, _ in sections
-    ]
+    old = {CONNECTIVITY: 2, ORDER: 2, METADATA: 2, BATCH: 256} | dict.fromkeys(DOMAINS, 6)
+    new = [method >= old.get(kind, 0) for kind, method, _ in sections]
     require(version == 1 + any(new), "the version does not fit the sections")
     return origin, sections
 
@@ -69,15 +69,19 @@ def read_container(data):
 def without_source(sections):
     if sections[-1][0] != SOURCE:
         return sections
-    require(len(sections) > 1 and not read_source(*sections[-1][1:])[0], "the file is exact")
+    require(len(sections) > 1 and sections[-1][1] == 1, "the file holds bytes")
+    read_source(*sections[-1][1:])
     return sections[:-1]
 
 
 def restore(data):
-    """The bytes of an exact file."""
+    """The bytes of an exact file, or of a scene."""
     origin, (*sections, (kind, method, content)) = read_container(data)
     require(kind == SOURCE and sections and sections[-1][0] == LAYOUT, "it is no exact file")
     exact, size, digest = read_source(method, content)
+    if method == 2:
+        require(sections[-1][1] == 2, "a scene is not placed")
+        return read_part(origin, sections, 2**63)
     ends = [place for place, section in enumerate(sections, 1) if section[0] == LAYOUT]
     require(exact and len(ends) <= 1 + size // 2**16, "it has too many parts")
     parts = [read_part(origin, sections[a:b], size) for a, b in pairwise([0, *ends])]
@@ -86,6 +90,12 @@ def restore(data):
 
 def read_part(origin, sections, size):
     *sections, (_, printed, content) = sections
+    if printed == 2:
+        require(all(kind <= FACE for kind, _, _ in sections), "a section cannot be placed")
+        starts = [n for n, section in enumerate(sections) if n == 0 or section[0] == CONNECTIVITY]
+        parts = [sections[a:b] for a, b in pairwise([*starts, len(sections)])]
+        meshes = [(read_mesh(origin, part), ORDER in [s[0] for s in part]) for part in parts]
+        return place_part(meshes, unpacked(content), size)
     require(bool(sections) == printed, "a mesh and a layout come together")
     if not printed:
         return unpacked(content)
@@ -108,13 +118,6 @@ def read_metadata(data, deflated):
     return found
 
 
-def skip_precision(source):
-    precision = source.byte()
-    require(precision <= 32 or precision == 255, "the precision is unknown")
-    if precision == 255:
-        source.take(8)
-
-
 def moved_corners(faces, places):
     """The decoded corner at each place of the file."""
     first = [0, *accumulate(map(len, faces))]
@@ -133,18 +136,19 @@ def read_mesh(origin, sections):
     require(kinds[0] == CONNECTIVITY and max(kinds) < BATCH, "it is no mesh")
     for a, b in pairwise(kinds):
         require(a < b or VERTEX <= a == b <= CORNER, "the sections are out of order")
-    connectivity = Connectivity(sections[0][2], adaptive=sections[0][1])
-    mesh = Mesh(origin, connectivity.vertex_count, connectivity.faces)
-    order = None
+    connectivity = Connectivity(sections[0][2], sections[0][1])
+    mesh = Mesh(origin, connectivity.given_count, connectivity.given_faces)
+    order, split = None, connectivity.split
     for kind, method, content in sections[1:]:
         if kind == ORDER:
             order = read_order(
                 content,
                 method,
-                mesh.vertex_count,
-                mesh.faces,
+                connectivity.vertex_count,
+                connectivity.faces,
                 connectivity.twin,
                 connectivity.corner_at,
+                split and (mesh.faces, split.welded),
             )
         elif kind == METADATA:
             mesh.metadata = read_metadata(content, method)
@@ -153,8 +157,15 @@ def read_mesh(origin, sections):
             key = DOMAINS[kind], None if kind == POSITIONS else source.text()
             require(key not in mesh.arrays, "two arrays have one name")
             skip_precision(source)
-            positions = mesh.arrays.get(("positions", None))
-            mesh.arrays[key] = read_array(source, method, connectivity, key[0], positions)
+            if method == 6:
+                earlier = list(mesh.arrays)[source.number() :][:1]
+                require(earlier and earlier[0][0] == key[0] and not source.left, "it repeats none")
+                mesh.arrays[key] = mesh.arrays[earlier[0]]
+            else:
+                positions = mesh.arrays.get(("positions", None))
+                mesh.arrays[key] = read_array(source, method, connectivity, key[0], positions)
+    if split and ("positions", None) in mesh.arrays:
+        mesh.arrays["positions", None] = mesh.arrays["positions", None][split.welded]
     if order:
         reorder(mesh, *order)
     return mesh

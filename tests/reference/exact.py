@@ -1,5 +1,6 @@
 """The sections of docs/format-exact.md. Its pseudo-code is run as it stands; this is its prose."""
 
+import base64
 import hashlib
 import lzma
 import math
@@ -7,7 +8,9 @@ import struct
 from decimal import Decimal
 from types import SimpleNamespace
 
-from .fields import Bytes
+import numpy as np
+
+from .fields import Bytes, skip_precision
 from .pages import run_page
 from .stream import Invalid, Stream, require
 
@@ -25,8 +28,11 @@ def shortest(bits):
 def read_source(method, data):
     """Whether the file is exact, and the size and the digest of its source."""
     source = Bytes(data)
-    require(method < 2 and source.byte() < 4, "the source section is unknown")
+    require(source.byte() < 8, "the source section is unknown")
     size, digest = source.number(), source.take(8 if method else 32)
+    for _ in range(source.number() // 2 if method == 2 else 0):
+        source.text()
+        skip_precision(source)
     while source.left:
         require(method, "an exact file has losses")
         source.text()
@@ -75,6 +81,16 @@ def as_spelling(fields, columns):
     return s
 
 
+def read_tables(data, counts, widths):
+    numbers = Bytes(data)
+    tables = [
+        list(zip(*([numbers.number(8) for _ in range(count)] for _ in range(width)), strict=True))
+        for count, width in zip(counts, widths, strict=True)
+    ]
+    require(not numbers.left, "numbers are left over")
+    return tables
+
+
 def print_part(mesh, index_sections, layout, size):
     corners = [v for face in mesh.faces for v in face]
     arrays, indices = [as_record(*item) for item in mesh.arrays.items()], {}
@@ -88,12 +104,9 @@ def print_part(mesh, index_sections, layout, size):
     require(len(layout) <= 2 * size + 4096, "the layout is too long")
     text = Bytes(layout)
     period, *counts, stored = (text.number() for _ in range(7))
-    numbers = Bytes(text.take(stored))
-    columns, spellings, slots, sequence, patches = (
-        list(zip(*([numbers.number(8) for _ in range(count)] for _ in range(width)), strict=True))
-        for count, width in zip(counts, (2, 13, 4, 2, 2), strict=True)
-    )
-    require(1 <= period <= 64 and max(counts[:2]) <= 4096 and not numbers.left, "bad header")
+    widths = 2, 13, 4, 2, 2
+    columns, spellings, slots, sequence, patches = read_tables(text.take(stored), counts, widths)
+    require(1 <= period <= 64 and max(counts[:2]) <= 4096, "bad header")
     require(not slots or slots[-1][1] == 0, "the last template does not end")
     for _, column, spelling, width in slots:
         require(column <= len(columns) and width < 256, "a slot is out of range")
@@ -107,3 +120,40 @@ def print_part(mesh, index_sections, layout, size):
     )
     require(not text.left, "text is left over")
     return printed
+
+
+def tables_of(mesh, ordered):
+    require(all(len(face) == 3 for face in mesh.faces), "a face is no triangle")
+    faces = mesh.faces
+    arrays = [array for (domain, _), array in mesh.arrays.items() if domain != "face"]
+    for array in arrays:
+        require(array.ndim == 2 and array.shape[1] and array.dtype.kind in "iuf", "it is no table")
+    if faces and not ordered:
+        for labels in [array for key, array in mesh.arrays.items() if key[0] == "face"][:1]:
+            require((labels.dtype, labels.ndim) == ("<i4", 1), "these are no labels")
+            faces = [faces[f] for f in sorted(range(len(faces)), key=labels.__getitem__)]
+        order = [*dict.fromkeys([*(v for face in faces for v in face), *range(mesh.vertex_count)])]
+        number = {v: n for n, v in enumerate(order)}
+        faces = [[number[v] for v in face] for face in faces]
+        arrays = [array[order] for array in arrays]
+    corners = np.array(faces, "<i4").reshape(-1, 3)
+    return [
+        SimpleNamespace(dtype=t.dtype.str, rows=t.tolist(), raw=[row.tobytes() for row in t])
+        for t in (corners.reshape(-1, 1), corners[:, 2:], *arrays)
+    ]
+
+
+def spelt(values, dtype):
+    with np.errstate(all="ignore"):
+        return np.array(values).astype(dtype).tobytes()
+
+
+def place_part(meshes, layout, most):
+    tables = [table for mesh, ordered in meshes for table in tables_of(mesh, ordered)]
+    require(len(layout) <= 2 * most + 4096, "the layout is too long")
+    text = Bytes(layout)
+    size, *counts, stored = (text.number() for _ in range(4))
+    require(size <= most, "the part is too long")
+    placements, ranges = read_tables(text.take(stored), counts, (7, 2))
+    page = run_page(PAGE, Stream(b""), spelt=spelt, base64=base64.b64encode)
+    return page["place"](size, placements, ranges, tables, text.left)

@@ -31,3 +31,10 @@ def utf8(data):
         return data.decode("utf-8", "surrogatepass")
     except UnicodeDecodeError as error:
         raise Invalid("a text is not UTF-8") from error
+
+
+def skip_precision(source):
+    precision = source.byte()
+    require(precision <= 32 or precision == 255, "the precision is unknown")
+    if precision == 255:
+        source.take(8)

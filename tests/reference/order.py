@@ -9,8 +9,11 @@ from .stream import Stream, length, require, u32, u64
 from .word import next_
 
 
-def read_order(data, method, vertex_count, faces, twin=None, corner_at=None):
-    """The label of each vertex, and the (face, turn) at each place of the file."""
+def read_order(data, method, vertex_count, faces, twin, corner_at, split=None):
+    """The label of each vertex, and the (face, turn) at each place of the file.
+
+    `split` has the faces of split vertices, and the welded vertex of each of those.
+    """
     stream = Stream(data)
     filled = sum(len(face) > 0 for face in faces)
     gaps = stream.numbers(len(faces) - filled, filled)
@@ -20,7 +23,12 @@ def read_order(data, method, vertex_count, faces, twin=None, corner_at=None):
         plan = stream.raw(3)
         beside, anchoring = plan >> 2, plan & 3
         require(anchoring != 3, "the anchoring is unknown")
-        if method & 1:
+        if method & 1 and split:
+            given = completed(Labels(stream, len(split[1]), *split).label)
+            label = ranks([split[1][v] for v in sorted(range(len(given)), key=given.__getitem__)])
+            used = {v for face in faces for v in face}
+            label = [x if v in used else -1 for v, x in enumerate(label)]
+        elif method & 1:
             label = Labels(stream, vertex_count, faces).label
         if method & 2:
             quick = run_page("format-exact.md", stream)["read_quick_faces"]
@@ -33,8 +41,21 @@ def read_order(data, method, vertex_count, faces, twin=None, corner_at=None):
     for face, gap in enumerate(gaps, filled):
         places.insert(place + gap, (face, 0))
         place += gap + 1
-    left = iter(sorted(set(range(vertex_count)) - set(label)))
-    return [x if x >= 0 else next(left) for x in label], places
+    if split and not method & 1:
+        named = [v for f, turn in places for v in split[0][f][turn:] + split[0][f][:turn]]
+        return ranks([*named, *range(len(split[1]))]), places
+    return given if split else completed(label), places
+
+
+def completed(label):
+    left = iter(sorted(set(range(len(label))) - set(label)))
+    return [x if x >= 0 else next(left) for x in label]
+
+
+def ranks(items):
+    """For each item, how many others occur before it first does."""
+    rank = {item: n for n, item in enumerate(dict.fromkeys(items))}
+    return [rank[item] for item in range(len(rank))]
 
 
 def corners_across(twin, corner_at):
@@ -79,7 +100,7 @@ class Questions:
 
 
 class Labels(Questions):
-    def __init__(self, stream, vertex_count, faces):
+    def __init__(self, stream, vertex_count, faces, welded=()):
         super().__init__(stream)
         lower = [set() for _ in range(vertex_count)]
         for face in faces:
@@ -89,8 +110,12 @@ class Labels(Questions):
                     lower[greater].add(lesser)
         self.pool, self.label = set(range(vertex_count)), [-1] * vertex_count
         self.stride, self.scale, self.previous = [0] * vertex_count, [0] * vertex_count, 0
+        latest = {}
         for v in sorted({v for face in faces for v in face}):
             near = sorted(lower[v], reverse=True)
+            if welded:
+                near = [*near[:3], latest[welded[v]]] if welded[v] in latest else near
+                latest[welded[v]] = v
             base = self.label[near[0]] if near else self.previous
             if not self.guess(v, near, base):
                 self.search(v, near)

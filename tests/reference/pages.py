@@ -57,6 +57,7 @@ def run_page(page, stream, **more):
         "code_below": stream.below,
         "code_counted": stream.counted,
         "code_number": stream.number,
+        "numbers": stream.numbers,
     }
     exec(pseudo_code(page), names)
     return names

@@ -51,7 +51,8 @@ def read_array(source, method, mesh, domain, positions):
     dtype, byte_order, shape = read_layout(source)
     if domain == "positions":
         require(shape == [3] and dtype[0] not in "bc", "these are no positions")
-    rows = {"face": len(mesh.faces), "corner": len(mesh.corners)}.get(domain, mesh.vertex_count)
+    counts = {"face": len(mesh.faces), "corner": len(mesh.corners), "vertex": mesh.given_count}
+    rows = counts.get(domain, mesh.vertex_count)
     real = REAL_DTYPES.get(dtype, dtype)
     size, columns = int(real[1:]), math.prod(shape) * (2 if dtype[0] == "c" else 1)
     if method in (STORED, CONSTANT):

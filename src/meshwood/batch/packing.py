@@ -48,9 +48,11 @@ ALONE = Company()
 def pack_file(file: Input, settings: Settings, company: Company = ALONE) -> Packed:
     if settings.format not in (None, *MAP_FORMATS):
         family_of(settings.format)
-    if not settings.exact and not settings.all and streamed_format(file, settings):
+    if not settings.exact and not settings.all:
         file.counted.digest = hashlib.sha256()
-        return pack_contents(file, read_contents(file, settings), settings, company.one_of_many)
+        if streamed_format(file, settings):
+            return pack_contents(file, read_contents(file, settings), settings, company.one_of_many)
+        file.counted.digest = None
     # Among all files, only its ending makes one a mesh: notes may well look like an empty OBJ.
     is_mesh = not settings.all or bool(settings.format) or file.status is None
     is_mesh = is_mesh or ending(file.name) in SOURCE_ENDINGS
@@ -101,7 +103,7 @@ def _pack_exact(
     elif contents is not None and not isinstance(contents, Maps):
         from meshwood.scenes.storing import model_asset
 
-        if (uris := contents.side_uris) and not company.has_sides:
+        if (uris := contents.side_uris) and file.status and not company.has_sides:
             losses = Losses([f"not carried: the files that it names, {listed(uris, 5):.200}"])
             refuse_losses(losses * settings.strict)
             losses.announce(file.name)

@@ -114,7 +114,8 @@ def _store_group(blocks: list[Block], draft: Draft, quick: bool) -> None:
     coded = encode_sections(mesh, request)
     if moves and not mesh.face_count:
         coded = min(coded, encode_sections(_sorted(mesh, rows), request), key=lambda c: c.size)
-    filled = [item for block in blocks for item in (*block.columns, *block.runs.values())]
+    filled: list[Column | Faces] = [column for block in blocks for column in block.columns]
+    filled += [run for block in blocks for run in block.runs.values()]
     if not _beats_lzma(coded, filled, draft):
         return
     used = rows

@@ -135,6 +135,8 @@ def _parsed(source: Source, text: bytes, start: int) -> Json:
         raise source.error(f"the JSON is malformed or cut short: {error.msg}, {place}") from None
     except UnicodeDecodeError as error:
         raise source.error("the JSON is not UTF-8", start + error.start) from None
+    except MeshwoodError:
+        raise
     except ValueError:
         raise source.error("the JSON has a number with thousands of digits") from None
     if not isinstance(tree, dict) or not isinstance(tree.get("asset"), dict):
