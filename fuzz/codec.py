@@ -6,7 +6,7 @@ from pathlib import Path
 from harness import Target, main
 
 import meshwood
-from meshwood.codec.container.provenance import is_exact
+from meshwood.codec.container.provenance import holds_file
 from meshwood.codec.container.sections import Container, Kind, Section, pack, seal, unpack
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
@@ -22,7 +22,7 @@ def golden(pattern: str) -> list[bytes]:
 
 
 def open_container(data: bytes) -> None:
-    if is_exact(unpack(data)):
+    if holds_file(unpack(data)):
         assert len(meshwood.decompress_bytes(data, limits=LIMITS)) <= LIMITS.bytes
     elif unpack(data).sections[0].kind == Kind.MAPS:
         for tri in meshwood.decompress_maps(data, limits=LIMITS):

@@ -108,18 +108,20 @@ def welded_files() -> Iterator[tuple[str, bytes]]:
 
 
 def scene_files() -> Iterator[tuple[str, bytes]]:
-    sources = {
-        "character.gltf": scenes.character(8).gltf(),
-        "kinds.glb": scenes.every_kind(5).glb(),
+    plain, (arrays, faces) = scenes.Builder(), scenes.ring(6)
+    arrays["NORMAL"][5] = 0
+    sources: dict[str, tuple[bytes, dict[str, Any]]] = {
+        "character.gltf": (scenes.character(8).gltf(), {}),
+        "kinds.glb": (scenes.every_kind(5).glb(), {"tolerance": 1e-3}),
+        "zero-normal.glb": (plain.mesh(plain.primitive(arrays, faces)).glb(), {}),
     }
-    options: dict[str, Any] = {"character.gltf": {}, "kinds.glb": {"tolerance": 1e-3}}
-    for name, data in sources.items():
+    for name, (data, options) in sources.items():
         with patch.object(groups, "packed_within", lambda *_: None):
             with patch.object(storing, "packed_within", lambda *_: None):
                 yield f"exact-{name}.mwd", meshwood.compress_bytes(data)
             yield (
                 f"scene-{name}.mwd",
-                meshwood.compress_bytes(data, preset="small", **options[name]),
+                meshwood.compress_bytes(data, preset="small", **options),
             )
 
 

@@ -164,8 +164,9 @@ def read_mesh(origin, sections):
             else:
                 positions = mesh.arrays.get(("positions", None))
                 mesh.arrays[key] = read_array(source, method, connectivity, key[0], positions)
-    if split and ("positions", None) in mesh.arrays:
-        mesh.arrays["positions", None] = mesh.arrays["positions", None][split.welded]
+    for key, array in mesh.arrays.items():
+        if split and key[0] == "positions":
+            mesh.arrays[key] = array[split.welded]
     if order:
         reorder(mesh, *order)
     return mesh

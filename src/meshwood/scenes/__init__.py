@@ -1,6 +1,6 @@
 """A whole glTF asset as arrays and the bytes between them; `codec/printing/placing` undoes it.
 
-Only `rounding`, `grids` and `directions` are frozen, since `verify` repeats them.
+`verify` repeats `survey`, `rounding`, `grids` and `directions`, so their results must not change.
 
 survey, overlaps   which arrays an asset has, which belong together, and which may change
 pieces             an array as it is to be coded

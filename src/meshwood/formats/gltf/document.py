@@ -79,7 +79,8 @@ class Document:
                 raise self.error(f"the data of {what} is broken: {error}") from None
         if not source.is_path:
             raise self.error(
-                f"{what} is the file {uri[:80]!r}, which can be found only from a path"
+                f"{what} is the file {uri[:80]!r}, which can be found only from a path: "
+                "open the asset on disk, beside its files"
             )
         try:
             path = os.path.join(os.path.dirname(source.name), find_side_file(source.name, uri))
