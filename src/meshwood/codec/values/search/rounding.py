@@ -13,6 +13,7 @@ from meshwood.codec.values.numbers.float_forms import Grid, spanning_grid
 SAMPLE = 4096  # rows
 ALWAYS_TRIED = 1000  # rows; so few that headers decide
 NOISE_BITS = 2.5  # a value; a code this short may be nothing but the noise of rounding
+FEW_DISTINCT = 0.3  # of the values in a column, as on a regular grid or a CAD part
 
 
 @dataclass(frozen=True)
@@ -69,15 +70,16 @@ def may_beat_rounding(values: Array, precision: Precision, code: bytes) -> bool:
 
     They cannot if they have a few more bits that nothing predicts, as those of a scan have.
     """
-    if len(values) < ALWAYS_TRIED or 8 * len(code) < NOISE_BITS * values.size:
+    if len(values) < ALWAYS_TRIED:
         return True
-    sample = values[:: len(values) // SAMPLE + 1]
+    sample, short = values[:: len(values) // SAMPLE + 1], 8 * len(code) < NOISE_BITS * values.size
     if sample.dtype.kind != "f":
-        return False
+        return short
     with np.errstate(all="ignore"):
         gaps = np.diff(np.sort(sample.reshape(len(sample), -1).T.astype(np.float64)))
         finest = gaps.min(axis=1, where=gaps > 0, initial=math.inf)
-        return bool(finest.max(where=finest < math.inf, initial=0) > precision.bound(sample) / 4)
+        spare_bits = np.log2(precision.bound(sample) / finest[finest < math.inf]).sum()
+        return bool(spare_bits <= 0 or (short and (gaps > 0).mean() < FEW_DISTINCT))
 
 
 def _pull_in(restored: Array, values: Array, bound: float, reached: Array) -> Array:
