@@ -4,12 +4,14 @@ import warnings
 import zlib
 from functools import partial
 from io import BytesIO
+from zipfile import ZipFile
 
 import numpy as np
 from harness import Target, main
 
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats import read, write
+from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
 FLAVOURS = {
@@ -20,6 +22,7 @@ FLAVOURS = {
     "lex": ["lex"],
 }
 EVERY_FLAVOUR = [flavour for flavours in FLAVOURS.values() for flavour in flavours]
+SCENES = "glb", "3mf"
 
 NUMBERS = b"""-0 -1 +.5 5. 1e400 1e-400 4.9e-324 1D2 1,5 1,234 0x1.8p1 0x nan -nan(ind) 1.#QNAN
 1.#INF00 inf 1e 1e99999999999999999999 9007199254740993 1.5f 4294967296 18446744073709551616"""
@@ -34,6 +37,12 @@ KEYWORDS = {
     "stl": b"solid endsolid facet normal outer loop vertex endloop endfacet COLOR=",
     "lex": b"[ ] [[ ]] [] = := ; name",
 }
+
+ELEMENTS = (
+    b'<component objectid="1"/>',
+    b' transform="1 0 0 0 -1 0 0 0 1 5 0 0"',
+    b' type="support"',
+)
 
 # What our writers never write.
 _PLY_HEAD = b"element vertex 4\nproperty float x\nproperty float y\nproperty float z\n"
@@ -121,6 +130,25 @@ def try_input(family, data):
             read(BytesIO(written(mesh, other)), format=other)
     except MeshwoodError as error:
         raise AssertionError("what was read could not be written and read again") from error
+    scene = written(mesh, SCENES[choice // 64 % 2])
+    try:
+        read(BytesIO(scene))
+    except MeshwoodError as error:
+        raise AssertionError("a scene that was written cannot be read") from error
+
+
+def model_target():
+    """An input is the XML of a 3MF."""
+
+    def call(text):
+        with ZipFile(file := BytesIO(), "w") as archive:
+            archive.writestr("3D/3dmodel.model", text)
+        read(BytesIO(written(read(BytesIO(file.getvalue()), limits=Limits(bytes=10**7)))))
+
+    with warnings.catch_warnings(action="ignore"):
+        files = [written(mesh, "3mf") for mesh in meshes() if mesh.face_count]
+    seeds = [ZipFile(BytesIO(data)).read("3D/3dmodel.model") for data in files]
+    return Target(call, seeds, [*ELEMENTS, *NUMBERS.split(), b"pid", b"p1", b"object", b"item"])
 
 
 def target(family):
@@ -134,4 +162,4 @@ def target(family):
 
 
 if __name__ == "__main__":
-    main({family: partial(target, family) for family in FLAVOURS})
+    main({family: partial(target, family) for family in FLAVOURS} | {"3mf": model_target})

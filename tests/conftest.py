@@ -2,7 +2,9 @@ import json
 import os
 import re
 import subprocess
+from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -32,6 +34,16 @@ def pytest_sessionstart(session):
         for path in with_headers(source, package):
             if path.exists() and path.stat().st_mtime > built.stat().st_mtime + 1:
                 pytest.exit(f"{path} changed: run `./run test`, which rebuilds", 1)
+
+
+@pytest.fixture(scope="session")
+def judge():
+    """Imports a reader of the extra `judges`."""
+
+    def load(name):
+        return import_module(name) if find_spec(name) else missing(f"{name} is not installed")
+
+    return load
 
 
 def missing(reason):

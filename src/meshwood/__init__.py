@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
     from meshwood.formats import from_meshio, from_trimesh, read, to_meshio, to_trimesh, write
     from meshwood.formats.compressed import decompress, decompress_maps
+    from meshwood.formats.plugins import register
     from meshwood.limits import Limits
     from meshwood.maps import Triangulation, canonical_code
     from meshwood.mesh import Mesh, Polygons
@@ -71,6 +72,7 @@ __all__ = [
     "from_trimesh",
     "random_triangulation",
     "read",
+    "register",
     "to_meshio",
     "to_trimesh",
     "triangulations",
@@ -86,6 +88,7 @@ _HOMES = {
     ".errors": "LimitError MeshwoodError MeshwoodWarning",
     ".formats": "from_meshio from_trimesh read to_meshio to_trimesh write",
     ".formats.compressed": "decompress decompress_maps",
+    ".formats.plugins": "register",
     ".limits": "Limits",
     ".maps": "Triangulation canonical_code",
     ".mesh": "Mesh Polygons",

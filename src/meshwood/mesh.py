@@ -1,5 +1,6 @@
 """The plain data type for anything that a mesh file can hold."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, overload
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meshwood.arrays import MAX_INDEX, Array, Indices, as_integers, first_outside
-from meshwood.errors import MeshwoodError
+from meshwood.errors import MeshwoodError, MeshwoodWarning
 
 
 class Polygons(Sequence[Array]):
@@ -144,7 +145,15 @@ class Mesh:
         return f"<Mesh: {self.vertex_count} vertices, {self.face_count} faces{extras}>"
 
 
+def _warn_of_mask(values: object, what: str) -> None:
+    # By its attribute, since importing numpy.ma takes a while.
+    if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
+        message = f"the mask of {what} is not carried: the values under it count; fill them first"
+        warnings.warn(message, MeshwoodWarning, stacklevel=5)
+
+
 def _numbers(values: ArrayLike, what: str, kinds: str) -> Array:
+    _warn_of_mask(values, what)
     try:
         array = np.asarray(values)
     except (ValueError, TypeError) as error:
@@ -182,6 +191,7 @@ def _flatten(faces: Any) -> tuple[Array, Array | int]:
     """The corners, and the offsets or else the one size of all faces."""
     if faces is None:
         return np.empty(0, np.int32), 3
+    _warn_of_mask(faces, "faces")
     if not isinstance(faces, Polygons):
         if hasattr(faces, "__array__") and np.asarray(faces).dtype != object:
             table = as_integers(faces, "faces")

@@ -180,7 +180,7 @@ def test_bad_options(options, message):
         compress(Mesh(np.eye(3), [[0, 1, 2]]), **options)
 
 
-@pytest.mark.parametrize("metadata", [{"a": (1, 2)}, {"a": {1: 2}}, {"a": b""}, {"a": np.nan}])
+@pytest.mark.parametrize("metadata", [{"a": {1, 2}}, {"a": {1: 2}}, {"a": b""}, {"a": np.nan}])
 def test_metadata_that_would_change_is_refused(metadata):
     with pytest.raises(MeshwoodError, match="metadata 'a'"):
         compress(Mesh(None, metadata=metadata))

@@ -1,9 +1,11 @@
+import subprocess
 import sys
 
 import numpy as np
 import pytest
 from mesh_files import FACES, POINTS, assert_same_mesh, assert_tetrahedron, tetrahedron
 
+import meshwood
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats import (
     from_meshio,
@@ -112,10 +114,55 @@ def test_other_objects_are_refused(convert):
         convert([])
 
 
-def test_a_missing_library_gives_the_command(monkeypatch, tmp_path):
+def test_a_missing_library_gives_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "trimesh", None)
     monkeypatch.setitem(sys.modules, "meshio", None)
     with pytest.raises(MeshwoodError, match=r'pip install "\.\[trimesh\]"'):
-        write(tetrahedron(), tmp_path / "a.3mf")
+        to_trimesh(tetrahedron())
     with pytest.raises(MeshwoodError, match="pip install meshio"):
         to_meshio(tetrahedron())
+
+
+def test_what_trimesh_has_changed_is_not_stale():
+    attributes = {"color": np.full((3, 3), 10, "u1"), "normal": np.tile([0, 0, 1.0], (3, 1))}
+    shown = to_trimesh(mesh := Mesh(np.eye(3), [[0, 1, 2]], vertex_attributes=attributes))
+    assert_same_mesh(from_trimesh(shown.copy()), mesh)
+    shown.visual.vertex_colors = [255, 0, 0, 255]
+    shown.apply_transform(trimesh.transformations.rotation_matrix(np.pi / 2, [1, 0, 0]))
+    found = from_trimesh(shown).vertex_attributes
+    assert (found["color"] == [255, 0, 0, 255]).all() and np.allclose(found["normal"], [0, -1, 0])
+    shown = to_trimesh(mesh.replace(vertex_attributes={"uv": np.eye(3, 2)}))
+    shown.visual.uv = np.eye(3, 2) / 2
+    with pytest.warns(UserWarning, match="textures"):
+        assert from_trimesh(shown).vertex_attributes["uv"].max() == 0.5
+
+
+def test_blocks_of_meshio_that_differ_in_shape_are_named():
+    cells, data = (
+        [("triangle", [[0, 1, 2]]), ("quad", [[0, 1, 2, 3]])],
+        [np.ones((1, 3)), np.ones((1, 4))],
+    )
+    with pytest.warns(UserWarning, match="not carried: 'a'"):
+        assert from_meshio(meshio.Mesh(np.eye(4, 3), cells, cell_data={"a": data})).face_count == 2
+
+
+def test_once_registered_both_know_our_files(tmp_path):
+    meshwood.register()
+    meshwood.register()
+    path, colours = tmp_path / "a.mwd", np.arange(20, dtype="u1").reshape(5, 4)
+    mesh = Mesh([*POINTS, POINTS[0]], FACES, vertex_attributes={"color": colours})
+    to_trimesh(mesh).export(path)
+    assert_same_mesh(meshwood.read(path), mesh)
+    assert_same_mesh(from_trimesh(loaded := trimesh.load(path)), mesh)
+    assert (loaded.visual.vertex_colors == colours).all()
+    assert trimesh.load_mesh(path).area == trimesh.load(path, force="scene").area == loaded.area
+    meshio.write(path, meshio.read(path), tolerance=0.2)
+    assert 0 < np.abs(meshio.read(path).points - mesh.vertices).max() < 0.25
+    meshwood.write(mesh.replace(faces=None), path)
+    assert (trimesh.load(path).colors == colours).all()
+
+
+def test_subpackages_resolve_after_a_plain_import():
+    code = "import meshwood as m; m.formats.maps.read_maps, m.woods.htc_wood, m.errors.LimitError"
+    code += "; assert not hasattr(m, 'nothing') and not hasattr(m, 'a.b')"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -2,13 +2,15 @@
 
 import random
 import struct
+import warnings
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from mesh_files import bits, dump, load, refused, through
+from mesh_files import bits, dump, load, named_file, refused, through
 
+from meshwood import read
 from meshwood.mesh import Mesh
 
 
@@ -19,7 +21,8 @@ def doubles(words):
 def singles(words):
     head = f"ply\nformat ascii 1.0\nelement vertex {len(words)}\n"
     head += "property float x\nproperty float y\nproperty float z\nend_header\n"
-    return load(head + "".join(f"{word} 0 0\n" for word in words), "ply").vertices[:, 0]
+    with warnings.catch_warnings(action="ignore"):
+        return read(named_file(head + "".join(f"{w} 0 0\n" for w in words), "ply")).vertices[:, 0]
 
 
 def random_floats(dtype, count):

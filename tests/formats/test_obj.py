@@ -43,7 +43,6 @@ def test_indices_may_look_back_or_ahead():
         ("f 0 1 2\n", "starts at 1"),
         ("f 1 2 -5\n", "relative index"),
         ("f 1 2 4294967297\n", "out of range"),
-        ("f 1/2 2/1 3/1\nvt 0 0\n", "index 2 is out of range: the file has 1 'vt' line"),
         ("f 1 2 2.5\n", "whole number"),
         ("f 1/1/1/1 2 3\n", "a corner"),
         ("v 1 2\nv 1 2 3\n", "a number"),

@@ -21,8 +21,6 @@ from meshwood.formats import read
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
-trimesh = pytest.importorskip("trimesh")
-
 SCENES = ["glb", "gltf", "3mf"]
 COLOURS = np.arange(16, dtype=np.uint8).reshape(4, 4)
 
@@ -47,7 +45,7 @@ def test_objects_come_back(format):
 def test_vertex_attributes_come_back(format):
     points = np.array(POINTS, np.float32)
     attributes = {
-        "normal": np.eye(4, 3, dtype="f4"),
+        "normal": np.eye(3, dtype="f4")[[0, 1, 2, 0]],
         "uv": np.eye(4, 2) / 4,
         "heat": np.ones(4, "f4"),
     }
@@ -60,7 +58,7 @@ def test_vertex_attributes_come_back(format):
 
 
 def test_attributes_have_their_gltf_meaning():
-    mesh = tetrahedron(vertex_attributes={"color": COLOURS, "normal": np.eye(4, 3)})
+    mesh = tetrahedron(vertex_attributes={"color": COLOURS, "normal": np.eye(3)[[0, 1, 2, 0]]})
     written = json.loads(dump(mesh, "gltf"))
     attributes = written["meshes"][0]["primitives"][0]["attributes"]
     assert set(attributes) == {"POSITION", "NORMAL", "COLOR_0"}

@@ -1,12 +1,14 @@
 """The work on one file. A task never raises for a bad file: its Outcome says what happened."""
 
 import os
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import IO, cast
 
+from meshwood.batch.contents import SOURCE_ENDINGS, ending
 from meshwood.batch.earlier import is_restored, why_stale
 from meshwood.batch.notices import collected_warnings, warnings_so_far
 from meshwood.batch.packed import refuse_losses
@@ -37,7 +39,7 @@ from meshwood.codec.container.sections import (
     as_bytes,
     unpack,
 )
-from meshwood.errors import MeshwoodError
+from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats.names import (
     TEXT_FORMATS,
 )
@@ -114,6 +116,13 @@ def compress_file(task: Task) -> Outcome:
     target, settings = task.target if task.named else task.target + ENDING, task.settings
     if settings.rm and task.resume and not os.path.lexists(task.source) and is_plain_file(target):
         return Outcome(task.source, target, "skipped")  # by another run, since this one looked
+    if task.named and ending(target) in SOURCE_ENDINGS:
+        warnings.warn(
+            f"{target} gets the bytes of a .mwd file, despite its ending; to convert, compress "
+            f"and then: decompress -o {target}",
+            MeshwoodWarning,
+            stacklevel=1,
+        )
     with opened(task.source) as file:
         if settings.rm:
             require_removable(task.source, target)

@@ -140,6 +140,8 @@ def _change(container: Container, data: bytes, file: Input, settings: Settings) 
         return ""
     if not (isinstance(stored, Mesh) and isinstance(given, Mesh)):
         return ""
+    for mesh in stored, given:
+        mesh.metadata.pop("comments", None)
     try:
         compare(stored, given, None, dict.fromkeys(dict(arrays_of(given)), EXACT))
     except MeshwoodError as error:

@@ -7,6 +7,7 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.codec.container.fields import Field, Places, arrays_of, stored_precisions
+from meshwood.codec.container.metadata import plain_json
 from meshwood.codec.container.precision import EXACT, Precision, largest_error
 from meshwood.codec.container.sections import WELDED, Container
 from meshwood.codec.reordering import with_loose_sorted
@@ -21,9 +22,10 @@ def compare_with_source(
     """`compare`, as exactly as the file says. Also names what the file leaves out."""
     precisions = stored_precisions(container)
     left_out = [str(field) for field, _ in arrays_of(source) if field not in precisions]
-    if source.metadata and not decoded.metadata:
-        left_out.append("the metadata")
-        source = source.replace(metadata=None)
+    if lacking := [key for key in source.metadata if key not in decoded.metadata]:
+        left_out.append(f"the metadata {lacking}" if decoded.metadata else "the metadata")
+        kept = {key: value for key, value in source.metadata.items() if key in decoded.metadata}
+        source = source.replace(metadata=kept)
     if container.keeps_order:
         return compare(decoded, source, None, precisions), left_out
     welded = weld(source) if container.sections[0].method >= WELDED else None
@@ -61,7 +63,7 @@ def compare(
         error = _compare_array(field, restored[field], given[field], precision, rows)
         if precision != EXACT:
             errors[field] = error
-    if decoded.metadata != source.metadata:
+    if plain_json(decoded.metadata) != plain_json(source.metadata):
         raise MeshwoodError("the metadata differs from the source's")
     return errors
 

@@ -8,9 +8,10 @@ sniff         telling a format from a file's first bytes
 families      the table of readers and writers
 files         `read` and `write`
 compressed    `decompress`: the mesh in a `.mwd` file
-obj/ off/ ply/ stl/ gltf/ lex     one format each
-scenes/       3MF, and what it shares with glTF
+obj/ off/ ply/ stl/ gltf/ threemf/ lex    one format each
+scenes/       what 3MF and glTF share
 interop       meshes of trimesh and meshio
+plugins       `register`: `.mwd` files in those two
 maps/         files of many triangulations
 common/ text/ what the readers and writers share
 """

@@ -11,10 +11,11 @@ from meshwood.formats.off import reader as off_reader
 from meshwood.formats.off import writer as off_writer
 from meshwood.formats.ply import reader as ply_reader
 from meshwood.formats.ply import writer as ply_writer
-from meshwood.formats.scenes import through_trimesh
 from meshwood.formats.sniff import choose_family
 from meshwood.formats.stl import reader as stl_reader
 from meshwood.formats.stl import writer as stl_writer
+from meshwood.formats.threemf import reader as threemf_reader
+from meshwood.formats.threemf import writer as threemf_writer
 from meshwood.mesh import Mesh
 
 FAMILIES = {
@@ -25,7 +26,7 @@ FAMILIES = {
     "lex": (lex.read, lex.encode),
     "glb": (gltf_reader.read, gltf_writer.encode),
     "gltf": (gltf_reader.read, gltf_writer.encode),
-    "3mf": (through_trimesh.read, through_trimesh.encode),
+    "3mf": (threemf_reader.read, threemf_writer.encode),
 }
 
 

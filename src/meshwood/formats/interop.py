@@ -1,6 +1,7 @@
 """Meshes to and from trimesh and meshio. Arrays are copied, and nothing is merged or reordered."""
 
-from collections.abc import Mapping
+import hashlib
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from meshwood.arrays import Array
 from meshwood.errors import MeshwoodError
 from meshwood.extras import require
-from meshwood.formats.common.export import Export, unit_colours
+from meshwood.formats.common.colours import byte_colours, with_alpha
+from meshwood.formats.common.export import Export
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.losses import Losses, counted
 from meshwood.formats.scenes.flatten import flatten
@@ -17,6 +19,7 @@ from meshwood.limits import DEFAULT_LIMITS
 from meshwood.mesh import Mesh
 
 _CELL_TYPES = {3: "triangle", 4: "quad"}
+_MARK = "_meshwood_positions"  # a digest of those that the attribute "normal" was made for
 
 
 def from_trimesh(geometry: Any) -> Mesh:
@@ -39,14 +42,20 @@ def trimesh_part(part: Any, losses: Losses) -> Mesh:
     on_faces = dict(getattr(part, "face_attributes", {}))
     visual = part.visual
     if visual.kind == "vertex" and len(visual.vertex_colors):
-        on_vertices.setdefault("color", visual.vertex_colors)
+        _refresh(on_vertices, "color", visual.vertex_colors, _shown)
     elif visual.kind == "face":
-        on_faces.setdefault("color", visual.face_colors)
+        _refresh(on_faces, "color", visual.face_colors, _shown)
     elif visual.kind == "texture":
         losses.append("not carried: materials and textures")
-        on_vertices = {
-            k: visual.vertex_attributes[k] for k in visual.vertex_attributes
-        } | on_vertices
+        for name in visual.vertex_attributes:
+            _refresh(on_vertices, name, visual.vertex_attributes[name], np.asarray)
+    # trimesh turns its own normals with the mesh, but not an attribute.
+    mark = getattr(part, "metadata", {}).get(_MARK)
+    moved = mark not in (None, mark and _fingerprint(part))
+    for held, key in (on_vertices, "vertex_normals"), (on_faces, "face_normals"):
+        given = mark and key == "vertex_normals" and _has_set_normals(part)
+        if np.shape(held.get("normal", ()))[1:] == (3,) and (moved or given):
+            _refresh(held, "normal", getattr(part, key), np.asarray)
     return Mesh(
         vertices,
         faces,
@@ -55,15 +64,33 @@ def trimesh_part(part: Any, losses: Losses) -> Mesh:
     )
 
 
+def _refresh(held: dict[str, Any], name: str, shown: Any, show: Callable[[Array], Array]) -> None:
+    """What trimesh shows counts. An attribute that says the same more exactly is kept."""
+    values = np.asarray(held.get(name))
+    if values.ndim != 2 or len(values) != len(shown) or values.dtype.kind not in "biuf":
+        held.setdefault(name, shown)
+    elif name != "color" or values.shape[1] in (3, 4):
+        same = np.shape(show(values)) == np.shape(shown)
+        if not (same and np.allclose(show(values), shown, 0, 1e-7, equal_nan=True)):
+            held[name] = shown
+
+
+def _has_set_normals(part: Any) -> bool:
+    """Those that it was given, and not those that it would compute."""
+    return not np.array_equal(part.vertex_normals, part.copy().vertex_normals)
+
+
 def to_trimesh(mesh: Mesh) -> Any:
-    """A Trimesh, or a PointCloud for vertices without faces. Polygons are split into fans."""
+    """A Trimesh, or a PointCloud for vertices without faces. Polygons become triangles."""
     trimesh = require("trimesh", "trimesh")
     export = Export(mesh, "trimesh", "to trimesh")
     positions = export.cast(export.positions(), np.float64, "positions").copy()
     export.triangulate()
     if mesh.vertex_count and not mesh.face_count:
         colours = export.take("vertex", "color", (3, 4))
-        result = trimesh.PointCloud(positions, None if colours is None else byte_colours(colours))
+        result = trimesh.PointCloud(
+            positions, None if colours is None else byte_colours(colours, export.losses).copy()
+        )
     else:
         result = trimesh.Trimesh(positions, np.array(export.mesh.faces), process=False)
         _dress(trimesh, result, export)
@@ -78,22 +105,27 @@ def _dress(trimesh: Any, result: Any, export: Export) -> None:
     result.vertex_attributes.update({k: v.copy() for k, v in export.attributes["vertex"].items()})
     result.face_attributes.update({k: v.copy() for k, v in export.attributes["face"].items()})
     if (colours := export.take("vertex", "color", (3, 4))) is not None:
-        result.visual.vertex_colors = byte_colours(colours)
+        result.visual.vertex_colors = _shown(colours)
     elif (colours := export.take("face", "color", (3, 4))) is not None:
-        result.visual.face_colors = byte_colours(colours)
+        result.visual.face_colors = _shown(colours)
     elif (uv := export.take("vertex", "uv", (2,))) is not None:
         result.visual = trimesh.visual.TextureVisuals(
             uv.copy(), trimesh.visual.material.PBRMaterial()
         )
     if (normals := export.take("vertex", "normal", (3,))) is not None:
         result.vertex_normals = normals.copy()
+    if "normal" in result.vertex_attributes or "normal" in result.face_attributes:
+        result.metadata[_MARK] = _fingerprint(result)
     export.attributes["vertex"] = export.attributes["face"] = {}
 
 
-def byte_colours(colours: Array) -> Array:
-    unit = np.nan_to_num(unit_colours(colours).astype(np.float64), nan=1)
-    scale = 1 if unit.max(initial=0) > 2 else 255  # some files count to 255 in floats
-    return np.clip(np.round(unit * scale), 0, 255).astype(np.uint8)
+def _shown(colours: Array) -> Array:
+    """As trimesh holds them. The attribute keeps the exact ones, so nothing is lost."""
+    return with_alpha(byte_colours(colours, Losses())).copy()
+
+
+def _fingerprint(part: Any) -> str:
+    return hashlib.sha256(np.ascontiguousarray(part.vertices).tobytes()).hexdigest()[:16]
 
 
 def from_meshio(given: Any) -> Mesh:
@@ -115,8 +147,7 @@ def from_meshio(given: Any) -> Mesh:
     if points.ndim == 2 and points.shape[1] == 2:
         points = np.pad(points, ((0, 0), (0, 1)))
     on_faces = {
-        name: np.concatenate([blocks[i] for i in kept]) if kept else None
-        for name, blocks in given.cell_data.items()
+        name: _joined([blocks[i] for i in kept]) for name, blocks in given.cell_data.items()
     }
     mesh = Mesh(
         points,
@@ -126,6 +157,13 @@ def from_meshio(given: Any) -> Mesh:
     )
     losses.announce("from meshio")
     return mesh
+
+
+def _joined(blocks: list[Any]) -> Array | None:
+    try:
+        return np.concatenate(blocks)
+    except (ValueError, TypeError):
+        return None
 
 
 def to_meshio(mesh: Mesh) -> Any:
@@ -157,7 +195,7 @@ def _numeric(given: Mapping[Any, Any], rows: int, losses: Losses) -> dict[str, A
     kept = {}
     for name, values in given.items():
         try:
-            array = np.array(values)
+            array = np.array(values, subok=True)
         except ValueError:
             array = np.array(None)
         if array.dtype.kind in "biufc" and array.shape[:1] == (rows,):

@@ -17,7 +17,8 @@ class Rings(NamedTuple):
     """The lists of a rotation system end to end. Each entry stands for a half-edge.
 
     Entries are neighbours from 0, or with `edges` names of edges, each of which comes twice.
-    Messages number the vertices from `first`.
+    Messages number the vertices from `first`. With `anchored`, the lists keep plantri's rule: the
+    first entry of a vertex for its least neighbour is the edge that this neighbour lists first.
     """
 
     degree: Array
@@ -25,6 +26,7 @@ class Rings(NamedTuple):
     edges: bool
     clockwise: bool
     first: int = 0
+    anchored: bool = False
 
 
 def flatten(rotations: Rotations, edges: bool, clockwise: bool) -> Rings:
@@ -153,9 +155,48 @@ def _pair_neighbours(rings: Rings, origin: Indices, beside: tuple[Array, Array] 
                 + ("between them, or on the triangles there" if beside else "between them")
             )
         if len(group) != (2 if mates is group else 1):
+            if beside and rings.anchored and len(origin) == 6 * count - 12:
+                return _pair_by_anchors(origin.tolist(), head.tolist(), beside, first)
             raise MeshwoodError(
                 f"the loops or parallel edges at ({u + first}, {v + first}) cannot be told apart "
                 "by their ends; they need a list of edges, as in edge_code"
             )
         twin[group] = mates[::-1]
     return twin
+
+
+def _pair_by_anchors(
+    origin: list[int], head: list[int], beside: tuple[Array, Array], first: int
+) -> Indices:
+    """On a sphere, the anchors pair the edges of a spanning tree, and triangles force the rest.
+
+    Two sides of a face whose twins are known give the third: the entry after the second's twin
+    is the twin of the entry before the first.
+    """
+    earlier, later = (side.tolist() for side in beside)
+    entry: dict[tuple[int, int], int] = {}
+    least: dict[int, int] = {}
+    for h, (u, v) in enumerate(zip(origin, head, strict=True)):
+        entry.setdefault((u, v), h)
+        least[u] = min(least.get(u, v), v)
+    twin = [-1] * len(origin)
+    waiting = [(entry[v, w], entry.get((w, v), 0)) for v, w in least.items() if v and v != w]
+    for a, b in waiting:
+        if twin[a] == b:
+            continue
+        if a == b or max(twin[a], twin[b]) >= 0 or (origin[a], head[a]) != (head[b], origin[b]):
+            break
+        twin[a], twin[b] = b, a
+        for h in a, b:
+            if (after := twin[later[twin[h]]]) >= 0:
+                waiting.append((later[after], earlier[h]))
+            if (before := twin[earlier[h]]) >= 0:
+                waiting.append((later[twin[h]], earlier[before]))
+    else:
+        if min(twin) >= 0:
+            return np.array(twin, np.int32)
+        a = twin.index(-1)
+    raise MeshwoodError(
+        f"the loops or parallel edges at ({origin[a] + first}, {head[a] + first}) cannot be told "
+        "apart by their ends, nor by plantri's rule; they need a list of edges, as in edge_code"
+    )

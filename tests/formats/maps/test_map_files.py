@@ -1,4 +1,6 @@
+import functools
 import io
+import itertools
 from contextlib import nullcontext
 
 import numpy as np
@@ -116,6 +118,58 @@ def test_parallel_edges_are_read_from_neighbours_when_the_triangles_tell_them_ap
         kept += not tri.is_simple
         assert forms(read(data)) == forms([tri])
     assert kept > 5
+
+
+def keeps_plantris_rule(line, tri):
+    """Whether each list has an end of the edge that its least neighbour has first, as its first."""
+    lists = [[c - 97 for c in ring] for ring in line.split()[1].split(b",")]
+    edges = tri.rotations(clockwise=True, edges=True)
+    around = tri.rotations(clockwise=True)
+    turns = [
+        [e[k:] + e[:k] for k in range(len(e)) if ring[k:] + ring[:k] == given]
+        for e, ring, given in zip(edges, around, lists, strict=True)
+    ]
+    return any(
+        all(
+            own[v][ring.index(min(ring))] == own[min(ring)][lists[min(ring)].index(v)]
+            for v, ring in enumerate(lists[1:], 1)
+        )
+        for own in itertools.product(*turns)
+    )
+
+
+@functools.cache
+def loopy_spheres(n):
+    """All with n vertices, loops and parallel edges allowed, since flips connect them."""
+    waiting = [random_triangulation(n, genus=0, seed=0)]
+    found = {canonical_code(waiting[0]): waiting[0]}
+    for tri in waiting:
+        for a, b in enumerate(tri.twin.tolist()):
+            if a // 3 < b // 3:
+                a1, a2, b1, b2 = (h - h % 3 + (h + k) % 3 for h in (a, b) for k in (1, 2))
+                place = np.arange(len(tri.twin))
+                place[[a1, a2, b1, b2]] = b2, a1, a2, b1
+                twin = np.empty_like(place)
+                twin[place] = place[tri.twin]
+                if (code := canonical_code(new := Triangulation.from_twins(twin))) not in found:
+                    waiting.append(found.setdefault(code, new))
+    return waiting
+
+
+@pytest.mark.filterwarnings("ignore:the vertices of a map")
+@pytest.mark.parametrize("format", ["planar_code", "ascii"])
+def test_every_sphere_with_loops_and_parallel_edges_by_plantris_rule(format):
+    maps = loopy_spheres(6)
+    assert len(maps) == 191
+    again = read(data := written(maps, format))
+    assert forms(again) == forms(maps)
+    if format == "ascii":
+        assert all(map(keeps_plantris_rule, data.splitlines(), again))
+
+
+def test_plantris_own_lists_come_back():
+    data = b"4 b,abcbdbcb,bb,b\n7 bcdcef,afgfc,abfead,ac,acf,aecbgb,bf\n"
+    assert written(read(data), "ascii") == data
 
 
 @pytest.mark.parametrize("n", [30, 44, 87, 88, 159, 255, 256, 257, 512, 22_000])

@@ -5,6 +5,8 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from meshwood.codec.container.sections import Kind, Section, unknown_method
 from meshwood.errors import MeshwoodError
 from meshwood.limits import Limits
@@ -14,11 +16,22 @@ METHOD_NAMES = {PLAIN: "JSON", DEFLATED: "deflated JSON"}
 RAW_DEFLATE = -15
 
 
+def plain_json(value: Any) -> Any:
+    """With lists for tuples, and Python's own numbers and lists for NumPy's."""
+    if isinstance(value, np.generic | np.ndarray) and value.dtype.kind in "biufU":
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: plain_json(item) for key, item in value.items()}
+    return [*map(plain_json, value)] if isinstance(value, list | tuple) else value
+
+
 def encode_metadata(metadata: dict[str, Any]) -> Section:
+    metadata = dict(metadata)
     for key, value in metadata.items():
         try:
+            value = metadata[key] = plain_json(value)
             if json.loads(json.dumps({key: value}, allow_nan=False)) != {key: value}:
-                raise TypeError("tuples, and keys that are not strings, would come back changed")
+                raise TypeError("keys that are not strings would come back changed")
         except (TypeError, ValueError, RecursionError) as error:
             raise MeshwoodError(f"metadata {key!r} cannot be stored as JSON: {error}") from None
     plain = json.dumps(metadata, ensure_ascii=False, separators=(",", ":"))

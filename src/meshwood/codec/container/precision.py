@@ -63,6 +63,8 @@ class Precision:
         """The most that rounding may move any of `values`."""
         if self.bits is None or values.size == 0:
             return self.tolerance or 0.0
+        if values.dtype.kind in "iu":
+            return _difference(values.max(axis=0), values.min(axis=0)) / 2 / (2**self.bits - 1)
         table = _real(values)
         finite = np.isfinite(table)
         high = table.max(axis=0, where=finite, initial=-math.inf)
@@ -80,6 +82,8 @@ def _is_tolerance(value: Any) -> bool:
 
 def largest_error(original: Array, restored: Array) -> float:
     """The largest difference on any axis. A value that is not finite must stay as it is."""
+    if original.dtype.kind in "iu":
+        return _difference(original, restored)
     a, b = _real(original), _real(restored)
     with np.errstate(invalid="ignore", over="ignore"):
         errors = np.abs(a - b)
@@ -88,6 +92,12 @@ def largest_error(original: Array, restored: Array) -> float:
         errors[(a == b) | (np.isnan(a) & np.isnan(b))] = 0
         largest = float(np.nan_to_num(errors, nan=math.inf, posinf=math.inf).max())
     return largest
+
+
+def _difference(a: Array, b: Array) -> float:
+    """The largest, of integers that a float64 may not tell apart."""
+    high, low = (np.atleast_1d(f(a, b)).astype(np.uint64) for f in (np.maximum, np.minimum))
+    return float((high - low).max(initial=0))
 
 
 def _real(values: Array) -> Array:

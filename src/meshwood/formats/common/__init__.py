@@ -5,12 +5,15 @@ For reading
     ragged        lines of numbers that differ in length
     faces         face lists as files hold them
     labels        names of objects, groups and materials
+    remarks       which comments say something of a mesh
     _binary       welding points, and measuring records
 For writing
     export        a mesh from which a writer takes what it can carry
+    polygons      polygons as triangles
     row_builder   many rows of bytes at a time
     atomic        files that appear whole or not at all
 For both
+    colours       the scales of colours
     losses        what could not be carried
     file_objects  whatever file object the caller has
 """

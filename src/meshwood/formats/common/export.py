@@ -9,21 +9,15 @@ from numpy.typing import DTypeLike
 
 from meshwood.arrays import Array, first_outside
 from meshwood.errors import MeshwoodError
-from meshwood.formats.common.faces import fans
-from meshwood.formats.common.labels import TABLES
+from meshwood.formats.common.labels import TABLES, namesakes_stay_apart
 from meshwood.formats.common.losses import Losses, counted, listed
+from meshwood.formats.common.polygons import triangles_of
+from meshwood.formats.names import FORMATS
 from meshwood.formats.text.encodings import LEGACY_ENCODINGS
 from meshwood.mesh import Mesh
 
 # These only say how a file spelled things, so another format loses nothing without them.
-SPELLING_KEYS = ("encoding", "ply_names", "zero_normals")
-
-
-def unit_colours(colours: Array) -> Array:
-    """Colours on the scale from 0 to 1."""
-    if colours.dtype.kind not in "iu":
-        return colours
-    return colours / (65535 if colours.dtype.name == "uint16" else 255)
+SPELLING_KEYS = ("encoding", "ply_names", "zero_normals", "unindexed")
 
 
 class Export:
@@ -37,6 +31,19 @@ class Export:
         }
         self.metadata = {k: v for k, v in mesh.metadata.items() if k not in SPELLING_KEYS}
         self.losses = Losses()
+
+    @property
+    def converts(self) -> bool:
+        """Whether the mesh was read from a format of another family."""
+        own = self.mesh.format
+        return own in FORMATS and own.partition("-")[0] != self.format.partition("-")[0]
+
+    @property
+    def restores(self) -> bool:
+        return self.mesh.format in FORMATS and not self.converts
+
+    def comments(self) -> bytes:
+        return b"".join(b"# %b\n" % self.encoded(line) for line in self.lines("comments"))
 
     def warn(self, loss: str) -> None:
         self.losses.append(loss)
@@ -110,6 +117,15 @@ class Export:
         only = 0 if len(names) == 1 and column is None else -1
         return names, np.broadcast_to(np.int32(only), self.mesh.face_count)
 
+    def runs(self, kind: str) -> tuple[list[str], Array]:
+        """`labels`, for a format in which only the name tells."""
+        names, column = self.labels(kind)
+        if not namesakes_stay_apart(names, column) or (
+            kind != "object" and len({*names}) < len(names)
+        ):
+            self.warn(f"some {TABLES[kind]} of one name will be read as one")
+        return names, column
+
     def encoded(self, name: str, unsafe: bytes = b"") -> bytes:
         """A name for one line of a file, with "_" for what it cannot hold or matches `unsafe`."""
         legacy: Any = self.mesh.metadata.get("encoding")
@@ -126,11 +142,13 @@ class Export:
         if isinstance(mesh.faces, np.ndarray) and mesh.faces.shape[1] == 3:
             return
         sizes = np.diff(mesh.offsets)
+        corners, face, concave, tangled = triangles_of(mesh)
         if large := int(np.count_nonzero(sizes > 3)):
-            self.warn(f"{counted(large, 'polygon')} split into fans of triangles")
+            how = "triangles" if concave else "fans of triangles"
+            overlap = f"; those of {tangled:,} overlap, since their sides cross" * bool(tangled)
+            self.warn(f"{counted(large, 'polygon')} split into {how}{overlap}")
         if small := int(np.count_nonzero(sizes < 3)):
             self.warn(f"not carried: {counted(small, 'face')} of fewer than three corners")
-        corners, face = fans(mesh)
         for domain, rows in (("face", face), ("corner", corners.reshape(-1))):
             self.attributes[domain] = {k: v[rows] for k, v in self.attributes[domain].items()}
         self.mesh = mesh.replace(

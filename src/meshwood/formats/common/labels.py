@@ -30,12 +30,19 @@ class Labels:
     """Gathers the names that a file gives to runs of faces."""
 
     def __init__(self) -> None:
-        self.names: dict[str, dict[bytes, int]] = {kind: {} for kind in TABLES}
+        self.names: dict[str, list[bytes]] = {kind: [] for kind in TABLES}
+        self.numbers: dict[tuple[str, bytes], int] = {}
         self.runs = {kind: Runs(-1) for kind in TABLES}
 
     def start(self, kind: str, face: int, name: bytes) -> None:
-        table = self.names[kind]
-        self.runs[kind].set(face, table.setdefault(name, len(table)) if name else -1)
+        """A name may come back to add faces. But an object right after its namesake is another."""
+        table, runs, key = self.names[kind], self.runs[kind], (kind, name)
+        known = self.numbers.get(key)
+        namesake = kind == "object" and known == runs.values[-1] and face > runs.starts[-1]
+        if name and (known is None or namesake):
+            self.numbers[key] = len(table)
+            table.append(name)
+        runs.set(face, self.numbers[key] if name else -1)
 
     def finish(
         self, face_count: int, lines: dict[str, list[bytes]] | None = None
@@ -49,6 +56,17 @@ class Labels:
                 if face_count and (len(table) > 1 or column.any()):
                     attributes[kind] = column
         return attributes, decoded(texts)
+
+
+def namesakes_stay_apart(names: list[str], column: Array) -> bool:
+    """Whether a reader gets these objects, if each run of faces is written after its name."""
+    if len(set(names)) == len(names):
+        return True
+    labels, starts = Labels(), np.flatnonzero(np.diff(column, prepend=-2))
+    for face, number in zip(starts.tolist(), column[starts].tolist(), strict=True):
+        labels.start("object", face, names[number].encode(errors="replace") * (number >= 0))
+    found = labels.runs["object"].values[1:]
+    return found == column[starts].tolist() and len(labels.names["object"]) == len(names)
 
 
 def decoded(texts: dict[str, list[bytes]]) -> dict[str, Any]:

@@ -79,6 +79,11 @@ class Source:
         """Raise the fault that `parser` met, if any."""
         if (fault := parser.fault()) is not None:
             raise self.unexpected(*fault, context)
+        if (offset := parser.first_forgiven()) is not None:
+            self.warn(
+                "not carried: normals or texture coordinates that are no numbers, first on line "
+                f"{self.line(offset)}"
+            )
         if (offset := parser.doubt()) is not None:
             raise self.error(
                 f"{self.token(offset)} is ambiguous: other numbers have a decimal point, so its "

@@ -18,7 +18,7 @@ from meshwood.formats.gltf.primitives import (
     triangle_count,
     triangles,
 )
-from meshwood.formats.scenes.flatten import Part, Placed, join_parts
+from meshwood.formats.scenes.flatten import PLACED_BYTES, Names, Part, Placed, join_parts
 from meshwood.mesh import Mesh
 
 # Our name for each of glTF's vertex attributes. Those of an application start with "_".
@@ -91,6 +91,7 @@ def _check_size(asset: Asset, shown: list[Primitive], nodes: dict[int | None, li
             )
         count = p.vertex_count if p.indices is None else asset.accessors[p.indices].rows
         faces += len(nodes[p.mesh]) * max(triangle_count(p.mode, count), 1)
+        size += len(nodes[p.mesh]) * PLACED_BYTES
         if (key := _vertex_key(p)) not in seen:
             seen.add(key)
             vertices += len(nodes[p.mesh]) * p.vertex_count
@@ -112,7 +113,7 @@ def _placed(
     instanced = any(len(nodes[p.mesh]) > 1 for p in shown)
     if instanced:
         document.source.warn("instances become copies")
-    names, parts = _Names(), dict[tuple[Any, ...], Part]()
+    names, parts = Names(), dict[tuple[Any, ...], Part]()
     for primitive in shown:
         if (key := _vertex_key(primitive)) not in parts:
             parts[key] = _vertices(asset, primitive)
@@ -130,24 +131,6 @@ def _placed(
 
 def _name(item: Json) -> str:
     return name if isinstance(name := item.get("name"), str) else ""
-
-
-class _Names:
-    def __init__(self) -> None:
-        self.used: set[str] = set()
-        self.last: dict[str, int] = {}
-
-    def unique(self, name: str) -> str:
-        """A second "wheel" is "wheel_1", and a second "wheel_1" is "wheel_2"."""
-        stem, _, number = name.rpartition("_")
-        if not (stem and number.isdecimal() and len(number) < 10):
-            stem, number = name, "0"
-        found = name
-        while found in self.used:
-            self.last[stem] = max(self.last.get(stem, 0), int(number)) + 1
-            found = f"{stem}_{self.last[stem]}"
-        self.used.add(found)
-        return found
 
 
 def _vertices(asset: Asset, primitive: Primitive) -> Part:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.formats.common.export import Export, unit_colours
+from meshwood.formats.common.colours import clamped_colours, with_alpha
+from meshwood.formats.common.export import Export
 from meshwood.formats.common.labels import UNNAMED
 from meshwood.formats.common.row_builder import Blocks
 from meshwood.formats.gltf.accessors import DTYPES, WIDTHS
@@ -12,20 +13,25 @@ from meshwood.formats.gltf.packaging import add_view, as_glb, as_gltf
 from meshwood.formats.gltf.primitives import POSITION, Mode
 from meshwood.formats.gltf.reader import SEMANTICS, upside_down
 from meshwood.formats.scenes.objects import finite_positions, objects_of
+from meshwood.formats.scenes.seams import split_at_seams
 
 VERTICES, INDICES = 34962, 34963  # the targets of buffer views
+NEARLY_UNIT = 0.005  # the Khronos validator allows 0.00674
 _CODES = {dtype: code for code, dtype in DTYPES.items()}
 _SEMANTIC = {name: semantic for semantic, name in SEMANTICS.items()}
 
 
 def encode(export: Export) -> Blocks:
-    positions = finite_positions(export, np.float32)
+    export.positions()
     export.triangulate()
+    split_at_seams(export)
+    positions = finite_positions(export, np.float32)
     tree: Json = {"asset": {"version": "2.0", "generator": "Meshwood"}, "scene": 0, "scenes": [{}]}
     binary = bytearray()
     if len(positions):
         arrays = {POSITION: positions}
         arrays |= {_SEMANTIC.get(k, "_" + k): values for k, values in _attributes(export).items()}
+        _mend_normals(export, arrays)
         points = [(UNNAMED, slice(None), None)]
         tree |= {"nodes": [], "meshes": [], "accessors": []}
         for name, rows, faces in objects_of(export) if export.mesh.face_count else points:
@@ -67,11 +73,15 @@ def _attributes(export: Export) -> dict[str, Array]:
     found = {}
     if (colours := export.take("vertex", "color", (3, 4))) is not None:
         if colours.dtype.name not in ("uint8", "uint16"):
-            colours = export.cast(unit_colours(colours), np.float32, "colours")
-        elif colours.shape[1] == 3:  # rows are padded to four bytes, so let that be an alpha
-            colours = np.insert(colours, 3, np.iinfo(colours.dtype).max, axis=1)
-        found["color"] = colours
-    if (uv := export.take("vertex", "uv", (2,))) is not None:
+            colours = clamped_colours(colours, export.losses).astype(np.float32)
+        # Rows are padded to four bytes, so let that be an alpha.
+        found["color"] = colours if colours.dtype.kind == "f" else with_alpha(colours)
+    if (uv := export.take("vertex", "uv", (2, 3))) is not None:
+        if np.nan_to_num(uv[:, 2:]).any():
+            export.warn("not carried: the third texture coordinate")
+        if np.isnan(uv[:, :2]).any():
+            export.warn("missing texture coordinates are written as 0")
+            uv = np.where(np.isnan(uv), 0, uv)
         found["uv"] = export.cast(upside_down(uv), np.float32, "texture coordinates")
     for name in [name for name in export.attributes["vertex"] if name not in ("color", "uv")]:
         values = export.take("vertex", name, (3,) if name == "normal" else (2, 3, 4), "f")
@@ -82,3 +92,16 @@ def _attributes(export: Export) -> dict[str, Array]:
     for name in [name for name, values in found.items() if not np.isfinite(values).all()]:
         export.attributes["vertex"][name] = found.pop(name)  # glTF forbids NaN
     return found
+
+
+def _mend_normals(export: Export, arrays: dict[str, Array]) -> None:
+    """glTF allows only unit normals."""
+    if "NORMAL" not in arrays:
+        return
+    lengths = np.linalg.norm(arrays["NORMAL"].astype(np.float64), axis=1, keepdims=True)
+    if not lengths.all():
+        export.warn("some normals are zero, so all are written as _normal, which viewers ignore")
+        arrays["_normal"] = arrays.pop("NORMAL")
+    elif np.abs(lengths - 1).max() > NEARLY_UNIT:
+        export.warn("normals are scaled to unit length")
+        arrays["NORMAL"] = (arrays["NORMAL"] / lengths).astype(np.float32)

@@ -34,7 +34,7 @@ def records(source: MapSource) -> Iterator[Record]:
         entries = np.frombuffer(b"".join(lists), np.uint8) - np.uint8(_FIRST)
         source.check_size(len(lists), len(entries), place)
         degree = np.array([len(ring) for ring in lists])
-        rings = Rings(degree, entries, edges=False, clockwise=True, first=1)
+        rings = Rings(degree, entries, edges=False, clockwise=True, first=1, anchored=True)
         yield place, partial(Triangulation._from_rings, rings)
 
 

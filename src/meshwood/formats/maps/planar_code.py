@@ -3,19 +3,24 @@
 Vertices count from 1. A map that starts with a zero byte has numbers of 16 bits.
 """
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from meshwood.arrays import Array
-from meshwood.errors import MeshwoodError
+from meshwood.arrays import Array, inverse
+from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats.maps.source import MapSource, Record
-from meshwood.maps.rotations import Rings, half_edges
+from meshwood.maps.rotations import Rings, half_edges, half_edges_round, split
 from meshwood.maps.triangulation import Triangulation
 
 _TYPES = {b"le": ["<u2"], b"be": [">u2"], b"": [">u2", "<u2"]}
 _MOST = 0xFFFF
+RENUMBERED = (
+    "the vertices of a map with loops or parallel edges are renumbered breadth first, so that "
+    "plantri's rule tells those apart; edge_code keeps their numbers"
+)
 
 
 def records(source: MapSource) -> Iterator[Record]:
@@ -39,7 +44,7 @@ def records(source: MapSource) -> Iterator[Record]:
         degree[1:] -= ends[:-1]
         entries = numbers[numbers > 0][1:].astype(np.int32) - 1
         source.check_size(len(degree), len(entries), place)
-        rings = Rings(degree, entries, edges=False, clockwise=True, first=1)
+        rings = Rings(degree, entries, edges=False, clockwise=True, first=1, anchored=True)
         yield place, partial(Triangulation._from_rings, rings)
 
 
@@ -102,7 +107,45 @@ def neighbour_rings(tri: Triangulation, most_vertices: int) -> Rings:
             f"it has {tri.vertex_count:,} vertices, and the format holds {most_vertices:,}; "
             "use edge_code or twins"
         )
-    rings = tri._rings(edges=False, clockwise=True)
-    if not tri.is_simple:
-        half_edges(rings._replace(first=1), triangles=True)
-    return rings
+    if tri.is_simple:
+        return tri._rings(edges=False, clockwise=True)
+    try:
+        return _anchored_rings(tri, list(range(tri.vertex_count)))
+    except MeshwoodError:
+        if tri.genus:
+            raise
+    warnings.warn(RENUMBERED, MeshwoodWarning, stacklevel=2)
+    order, seen, around = [int(tri.origin[0])], {int(tri.origin[0])}, tri.rotations(clockwise=True)
+    for v in order:
+        order += [w for w in dict.fromkeys(around[v]) if w not in seen]
+        seen.update(around[v])
+    return _anchored_rings(tri, inverse(np.array(order)).tolist())
+
+
+def _anchored_rings(tri: Triangulation, number: list[int]) -> Rings:
+    """With the vertices so numbered, and each list turned to keep plantri's rule.
+
+    Raises MeshwoodError unless a reader can tell from them which triangulation this is.
+    """
+    twin, head = tri.twin.tolist(), [number[v] for v in tri.head.tolist()]
+    turn = [t - t % 3 + (t + 1) % 3 for t in twin]
+    rings: list[list[int]] = [[] for _ in number]
+    for v, ring in zip(
+        number, split(*half_edges_round(tri.origin, np.array(turn, np.int32))), strict=True
+    ):
+        rings[v] = ring
+    least = [min(head[h] for h in ring) for ring in rings]
+    # A list is turned after that of its least neighbour. Of two that name each other, one leads.
+    order = [v for v, w in enumerate(least) if v == 0 or (least[w] == v and v <= w)]
+    settled = set(order)
+    for w in order:
+        for h in rings[w]:
+            if least[v := head[h]] == w and v not in settled:
+                start = rings[v].index(twin[h])
+                rings[v] = rings[v][start:] + rings[v][:start]
+                settled.add(v)
+                order.append(v)
+    entries = np.array([head[h] for ring in rings for h in ring], np.int32)
+    found = Rings(np.array([*map(len, rings)]), entries, False, True, 1, anchored=True)
+    half_edges(found, triangles=True)
+    return found

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.formats.common.colours import ALPHA_OMITTED, with_alpha
 from meshwood.formats.common.faces import distinct_rows, faces_of, offsets_of, used_vertices
 from meshwood.formats.common.labels import Labels, Runs
 from meshwood.formats.common.losses import counted, listed
 from meshwood.formats.common.ragged import RaggedTable, missing
+from meshwood.formats.common.remarks import comments_at, kept_remarks
 from meshwood.formats.common.source import Source
 from meshwood.formats.text._parse import Parser
 from meshwood.mesh import Mesh
@@ -22,6 +24,7 @@ LONE_HASH = rb"(?<!\S)#(?!\S)"
 _STATEMENT = re.compile(rb"([a-zA-Z_]\w*+)(?:\s|\xc2?\xa0|\Z|(?=#))|//|[;%!$]")
 _MANGLED = re.compile(rb"(?:v[tn]?|f)\d+")
 _CONTINUATION = re.compile(rb"[ \t]+\\[ \t]*[\r\n]+[ \t]*")
+_FIRST_VERTEX = re.compile(rb"(?i)(?<![^\r\n])[ \t]*+v\s")
 _KNOWN = {
     b"l": "lines",
     b"p": "points",
@@ -53,6 +56,8 @@ def read(source: Source) -> Mesh:
     for name, keyword, table in (("uv", "vt", vt), ("normal", "vn", vn)):
         if placed := _place(source, keyword, table, v, sizes):
             attributes[placed[0]][name] = placed[1]
+            if len(table.slots) == 0 < len(v.slots):
+                metadata.setdefault("unindexed", []).append(name)
     return Mesh(
         v.rows.table(0, 3),
         faces_of(v.slots, sizes),
@@ -68,10 +73,18 @@ def _table(
     source: Source, keyword: str, values: Array, widths: Array, slots: Array, top: int, at: int
 ) -> _Table:
     if top > len(widths):
-        if keyword == "v" or len(widths):
-            lines = counted(len(widths), f"'{keyword}' line")
-            raise source.error(f"index {top} is out of range: the file has {lines}", at)
-        slots = slots[:0]  # some exporters fill every slot, whether or not it has a table
+        cause = (
+            f"index {top} is out of range: the file has {counted(len(widths), f'{keyword!r} line')}"
+        )
+        if keyword == "v":
+            raise source.error(cause, at)
+        if len(widths):
+            source.warn(
+                f"not carried: some {keyword!r} indices; on line {source.line(at)}, {cause}"
+            )
+            slots = np.where(slots < len(widths), slots, -1)
+        else:
+            slots = slots[:0]  # some exporters fill every slot, whether or not it has a table
     rows = RaggedTable(values, widths)
     last_line = source.data[-4096:].lower().splitlines(keepends=True)[-1:]
     if rows.last_is_short() and re.fullmatch(rb"\s*%b\s[^\r\n]*" % keyword.encode(), last_line[0]):
@@ -88,7 +101,7 @@ def _vertex_columns(source: Source, rows: RaggedTable) -> dict[str, Array]:
     if (weights != 1).any():
         found["weight"] = weights
     if (colours := rows.colours(3)) is not None:
-        found["color"] = colours
+        found["color"] = with_alpha(colours) if source.data.endswith(ALPHA_OMITTED) else colours
     if odd := int(np.count_nonzero((rows.widths == 5) | (rows.widths > 7))):
         lines = counted(odd, "'v' line")
         source.warn(f"not carried: numbers after x, y and z that are no weight or colour ({lines})")
@@ -181,7 +194,15 @@ def _statements(
         source.warn(f"not carried: {listed(kinds)}")
     if source.data.find(b"#") >= 0 and b"#MRGB " in source.data:
         source.warn("not carried: the vertex colours in ZBrush's #MRGB comments")
-    attributes, metadata = labels.finish(face_count, {"mtllib": [*filter(None, libraries)]})
+    texts = {"mtllib": [*filter(None, libraries)], "comments": _leading_comments(source.data)}
+    attributes, metadata = labels.finish(face_count, texts)
     if any(smoothing.values) and (groups := smoothing.column(face_count, np.uint32)).any():
         attributes["smoothing"] = groups
     return attributes, metadata
+
+
+def _leading_comments(data: bytes) -> list[bytes]:
+    """Those before the first vertex."""
+    first = _FIRST_VERTEX.search(data)
+    lines = data[: first.start() if first else len(data)].splitlines()
+    return kept_remarks(comment for line in lines for comment in comments_at(line))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from meshwood.arrays import Array, first_outside
-from meshwood.formats.common.export import Export, unit_colours
+from meshwood.formats.common.colours import ALPHA_OMITTED, full_scale, is_opaque, unit_colours
+from meshwood.formats.common.export import Export
 from meshwood.formats.common.faces import distinct_rows, used_vertices
 from meshwood.formats.common.ragged import present
 from meshwood.formats.common.row_builder import (
@@ -42,17 +43,18 @@ class _Switch(NamedTuple):
 def encode(export: Export) -> Blocks:
     mesh = export.mesh
     positions = export.decimals(export.positions(), "positions")
-    yield b"" if len(positions) else b"# An empty mesh\n"
+    yield export.comments() or (b"" if len(positions) else b"# An empty mesh\n")
     for library in export.lines("mtllib"):
         yield b"mtllib %b\n" % export.encoded(library, _UNSAFE)
-    yield from _vertices(export, positions)
+    colours, last_line = _colours(export)
+    yield from _vertices(export, positions, colours)
     uv, normal = _table(export, "uv", (2, 3)), _table(export, "normal", (3,))
     for keyword, table in ((b"vt", uv), (b"vn", normal)):
         if table is not None:
             yield from (lines(keyword, numbers(table.values[r])) for r in blocks(len(table.values)))
     switches = []
     for keyword, kind in LABEL_KEYWORDS.items():
-        names, column = export.labels(kind)
+        names, column = export.runs(kind)
         if names:
             spellings = [b"%b %b\n" % (keyword, export.encoded(name, _UNSAFE)) for name in names]
             # Where the faces would not name the whole table in its order, it is listed first.
@@ -65,12 +67,29 @@ def encode(export: Export) -> Blocks:
     for faces, corners, offsets in face_blocks(mesh):
         text = _corners(mesh.corners[corners], uv, normal, corners).merged(offsets)
         yield lines(*(s.spellings.pick(s.before[faces]) for s in switches), b"f", text)
+    yield last_line
 
 
-def _vertices(export: Export, positions: Array) -> Blocks:
-    colours = None
-    if (given := export.take("vertex", "color", (3, 4))) is not None:
-        colours = Colours(export.decimals(unit_colours(given), "colours"))
+def _colours(export: Export) -> tuple[Colours | None, bytes]:
+    """assimp, for one, refuses a vertex with an alpha."""
+    if (given := export.take("vertex", "color", (3, 4))) is None:
+        return None, b""
+    # Floats stay on the scale that they have, unless it is another format's.
+    colours = given if given.dtype.kind == "f" and not export.converts else unit_colours(given)
+    colours, last_line = export.decimals(colours, "colours"), b""
+    if colours.shape[1] == 4 and not export.restores:
+        if (colours[:, 3] == full_scale(colours)).all():
+            colours, last_line = colours[:, :3], ALPHA_OMITTED
+        elif not export.converts:
+            export.warn("the colours have an alpha, which some readers of OBJ refuse")
+        else:
+            if not is_opaque(colours):
+                export.warn("not carried: the alpha of the colours")
+            colours = colours[:, :3]
+    return Colours(colours), last_line
+
+
+def _vertices(export: Export, positions: Array, colours: Colours | None) -> Blocks:
     if (weights := export.take("vertex", "weight")) is not None:
         if colours is not None and (colours.shown & (weights != 1)).any():
             export.attributes["vertex"]["weight"], weights = weights, None  # a line holds only one
@@ -92,6 +111,9 @@ def _table(export: Export, name: str, widths: tuple[int, ...]) -> _Table | None:
     else:
         return None
     values = export.decimals(values, f"{domain} attribute {name!r}")
+    unindexed = mesh.metadata.get("unindexed")
+    if domain == "vertex" and isinstance(unindexed, list) and name in unindexed:
+        return _Table(values, np.broadcast_to(np.int32(-1), len(mesh.corners)))
     if domain == "vertex" and (
         present(values).all() or not used_vertices(mesh.corners, mesh.vertex_count).all()
     ):

@@ -1,15 +1,19 @@
 """Reading Geomview's OFF: `[ST][C][N][4][n]OFF`, the counts, the vertices, and the faces."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from meshwood.arrays import Array, first_outside
 from meshwood.errors import MeshwoodError
+from meshwood.formats.common.colours import ALPHA_ADDED, spelt_colours
 from meshwood.formats.common.faces import face_of_corner, faces_of
+from meshwood.formats.common.labels import decoded
 from meshwood.formats.common.losses import counted
 from meshwood.formats.common.ragged import RaggedTable
+from meshwood.formats.common.remarks import comments_at, kept_remarks
 from meshwood.formats.common.source import Source
 from meshwood.formats.ply.records import Body, Element, Property, Ragged, check_end
 from meshwood.formats.text._parse import Parser
@@ -18,6 +22,7 @@ from meshwood.mesh import Mesh
 _KEYWORD = re.compile(rb"(?i)((?:st|c|n|4){0,5})off")
 # Counts with the first vertex on the same line.
 _RUN_ON = re.compile(rb"\s*+(\d{1,18}) +(\d{1,18}) +(\d{1,18}) +(?=[-+.\d])")
+_NEXT_LINE = re.compile(rb"(?>(?:\s|#[^\r\n]*+)*)[^#\r\n]++")
 _BINARY = re.compile(rb"(?i)(?>(?:\s|#[^\r\n]*+)*)([stcn4]{0,6})off[ \t]+binary[^\r\n]*+\r?\n")
 
 
@@ -36,19 +41,17 @@ class Header:
 
 @dataclass
 class _Table:
-    """The numbers of the vertices, or those after each face; and the columns that have a point."""
+    """The numbers of the vertices, or those after each face; and which have a point, by row."""
 
     rows: RaggedTable
-    pointed: int = -1
+    pointed: Array | int = -1
 
     def colours(self, first: int) -> Array | None:
-        """Whole numbers count to 255, and others to 1."""
-        colours = self.rows.colours(first)
-        if colours is None or self.pointed >> first & 15:
-            return colours
-        if np.isnan(colours).any() or colours.min() < 0 or colours.max() > 255:
-            return colours / 255
-        return colours.astype(np.uint8)
+        if (colours := self.rows.colours(first)) is None:
+            return None
+        return spelt_colours(
+            colours, np.broadcast_to(self.pointed >> first & 15 == 0, len(colours))
+        )
 
 
 def read(source: Source) -> Mesh:
@@ -65,13 +68,26 @@ def read(source: Source) -> Mesh:
                 positions = positions / weights
     if header.dimension == 2:
         positions = np.pad(positions, ((0, 0), (0, 1)))
+    attributes = _vertex_attributes(source, header, points)
+    if "color" in attributes and source.data.endswith(ALPHA_ADDED):
+        attributes["color"] = np.ascontiguousarray(attributes["color"][:, :3])
     return Mesh(
         positions,
         faces_of(corners, sizes),
-        vertex_attributes=_vertex_attributes(source, header, points),
+        vertex_attributes=attributes,
         face_attributes=_face_attributes(source, tails),
+        metadata=decoded({"comments": _leading_comments(source.data)}),
         format="off",
     )
+
+
+def _leading_comments(data: bytes) -> list[bytes]:
+    """Those before the keyword, and before and after the counts."""
+    lines, start = [], 0
+    for _ in range(3):
+        lines += comments_at(data, start)
+        start = found.end() if (found := _NEXT_LINE.match(data, start)) else len(data)
+    return kept_remarks(lines)
 
 
 _Content = tuple[Header, _Table, Array, Array, _Table]
@@ -117,16 +133,28 @@ def _read(source: Source) -> _Content:
     header, start = read_header(source)
     try:
         return _read_lines(source, header, start)
-    except MeshwoodError as error:
-        if header.prefix.strip(b"4"):
-            raise
-        try:  # plain numbers need not keep to their lines, but then nothing may be left over
-            body = Body(source, _elements(header, header.coordinates, "f8", False), start, "")
-        except MeshwoodError:
-            raise error from None
-        if body.end < len(source.data):
-            raise
-        return _unpack(source, header, body)
+    except MeshwoodError:
+        # Numbers need not keep to their lines, but then nothing may be left over.
+        width = header.coordinates + 3 * (b"n" in header.prefix) + 2 * (b"st" in header.prefix)
+        for colour in (4, 3) if b"c" in header.prefix else (0,):
+            with suppress(MeshwoodError):
+                body = Body(source, _elements(header, width + colour, "f8", False), start, "")
+                if body.end == len(source.data):
+                    _, points, corners, sizes, tails = _unpack(source, header, body)
+                    return (
+                        header,
+                        _Table(points.rows, _fractional(points.rows)),
+                        corners,
+                        sizes,
+                        tails,
+                    )
+        raise
+
+
+def _fractional(rows: RaggedTable) -> int:
+    """A bit for each column that has a fraction."""
+    table = rows.table(0, rows.widest)
+    return sum(1 << int(c) for c in np.flatnonzero((table != np.floor(table)).any(axis=0)))
 
 
 def _read_lines(source: Source, header: Header, start: int) -> _Content:
@@ -214,14 +242,21 @@ def _unpack(source: Source, header: Header, body: Body) -> _Content:
 
 def _vertex_attributes(source: Source, header: Header, points: _Table) -> dict[str, Array]:
     rows, column, found = points.rows, header.coordinates, {}
-    if b"n" in header.prefix:
-        found["normal"] = rows.table(column, column + 3)
-        column += 3
     if b"st" in header.prefix:  # the last two numbers, which are cut from their rows here
         last = np.cumsum(rows.widths, dtype=np.int64)[:, None] + np.arange(-2, 0)
-        found["uv"] = rows.values[last]
+        uv = rows.values[last]
         rows = RaggedTable(np.delete(rows.values, last.reshape(-1)), rows.widths - 2)
         points = _Table(rows, points.pointed & ~(-1 << rows.widest))
+    if b"nc" in header.prefix.replace(b"st", b"") and _has_colours_first(source, rows, column):
+        found["normal"] = rows.table(rows.widest - 3, rows.widest)
+        kept = rows.table(0, rows.widest - 3)
+        rows = RaggedTable(kept.reshape(-1), rows.widths - 3)
+        points = _Table(rows, points.pointed & ~(-1 << rows.widest))
+    elif b"n" in header.prefix:
+        found["normal"] = rows.table(column, column + 3)
+        column += 3
+    if b"st" in header.prefix:
+        found["uv"] = uv
     colours = points.colours(column)
     if colours is not None and b"c" not in header.prefix and not (colours >= 0).all():
         colours = None  # unannounced, and more like normals
@@ -230,6 +265,24 @@ def _vertex_attributes(source: Source, header: Header, points: _Table) -> dict[s
     if not np.isin(rows.widths - column, (0,) if colours is None else (0, 3, 4)).all():
         source.warn("not carried: numbers after the vertices that the header does not explain")
     return found
+
+
+def _has_colours_first(source: Source, rows: RaggedTable, column: int) -> bool:
+    """MeshLab writes NCOFF with the colour before the normal, and others with it after."""
+    if rows.narrowest != rows.widest or rows.widest - column not in (6, 7):
+        return False
+    table = rows.table(column, rows.widest)
+
+    def fitness(normals: Array, colours: Array) -> int:
+        with np.errstate(all="ignore"):
+            lengths = np.linalg.norm(normals, axis=1)
+        signs = (colours >= 0).all(), (lengths < 1.01).all(), (np.abs(lengths - 1) < 0.01).all()
+        return sum(map(int, signs))
+
+    after, before = fitness(table[:, :3], table[:, 3:]), fitness(table[:, -3:], table[:, :-3])
+    if after == before == 3:
+        source.note("the normals are taken to come before the colours, as the format has it")
+    return before > after
 
 
 def _face_attributes(source: Source, tails: _Table) -> dict[str, Array]:

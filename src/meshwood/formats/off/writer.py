@@ -3,7 +3,8 @@
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.formats.common.export import Export, unit_colours
+from meshwood.formats.common.colours import ALPHA_ADDED, clamped_colours, unit_colours, with_alpha
+from meshwood.formats.common.export import Export
 from meshwood.formats.common.row_builder import Blocks, Colours, blocks, face_blocks, lines, numbers
 
 
@@ -11,9 +12,11 @@ def encode(export: Export) -> Blocks:
     mesh = export.mesh
     positions = export.decimals(export.positions(), "positions")
     normals, uv = _reals(export, "normal", 3), _reals(export, "uv", 2)
+    given = export.attributes["vertex"].get("color")
     colours = _colours(export, "vertex")
+    added = colours is not None and given is not None and given.shape != colours.values.shape
     prefix = b"ST" * (uv is not None) + b"C" * (colours is not None) + b"N" * (normals is not None)
-    yield b"%bOFF\n%d %d 0\n" % (prefix, mesh.vertex_count, mesh.face_count)
+    yield b"%bOFF\n%b%d %d 0\n" % (prefix, export.comments(), mesh.vertex_count, mesh.face_count)
     for rows in blocks(mesh.vertex_count):
         yield lines(
             numbers(positions[rows]).without_gap(),
@@ -32,6 +35,7 @@ def encode(export: Export) -> Blocks:
             *(colours.text(faces) if colours else ()),
             numbers(index[faces]).where(index[faces] != -1) if index is not None else b"",
         )
+    yield ALPHA_ADDED * added
 
 
 def _reals(export: Export, name: str, width: int) -> Array | None:
@@ -43,6 +47,13 @@ def _colours(export: Export, domain: str) -> Colours | None:
     values = export.take(domain, "color", (3, 4))
     if values is None:
         return None
-    if values.dtype != np.uint8:
+    if values.dtype.kind == "f" and not export.converts:
+        values = export.decimals(values, f"{domain} attribute 'color'")
+    elif values.dtype != np.uint8 or values.max(initial=0) == 1:  # which would be read as 255
         values = export.decimals(unit_colours(values), f"{domain} attribute 'color'")
+    # assimp, for one, refuses a vertex without all four.
+    if domain == "vertex" and export.converts and np.isnan(values).any():
+        values = clamped_colours(values, export.losses)
+    if domain == "vertex" and not export.restores and not np.isnan(values).any():
+        values = with_alpha(values)
     return Colours(values, point=True)

@@ -13,6 +13,7 @@ from meshwood.errors import MeshwoodError
 from meshwood.formats.common.faces import face_of_corner, faces_of, offsets_of
 from meshwood.formats.common.labels import decoded
 from meshwood.formats.common.losses import counted
+from meshwood.formats.common.remarks import names_terms
 from meshwood.formats.common.source import Source
 from meshwood.formats.ply.header import (
     CORNER_PREFIX,
@@ -114,7 +115,13 @@ def read_body(source: Source, header: Header) -> Body:
             and source.data.find(b"\n", start, body.end) >= 0
         ):
             raise source.error("the binary data was damaged by a change of line ends", start)
-    check_end(source, body.end)
+    check_end(source, body.end, body.by_line and len(header.elements) == 1)
+    if body.rounding:
+        offset, error = body.rounding
+        source.warn(
+            f"numbers are rounded to their declared type, float, by up to {error:.3g}, first on "
+            f"line {source.line(offset)}; declare them double to keep their digits"
+        )
     return body
 
 
@@ -141,7 +148,7 @@ def _metadata(header: Header) -> dict[str, Any]:
         comments = [line for line in comments if not line.startswith(METADATA_MARK)]
     else:
         carried = {}
-    comments = [line for line in comments if not _SIGNATURE.fullmatch(line)]
+    comments = [line for line in comments if not _SIGNATURE.fullmatch(line) or names_terms(line)]
     return carried | decoded(header.texts | {"comments": comments})
 
 

@@ -50,6 +50,7 @@ class Body:
     def __init__(self, source: Source, elements: Sequence[Element], start: int, order: str) -> None:
         self.source, self.elements, self.order, self.start = source, list(elements), order, start
         self.by_line = True
+        self.rounding: tuple[int, float] | None = None
         self.starts: list[int] = []
         self.columns: list[Columns] = []
         if order:
@@ -93,6 +94,7 @@ class Body:
             data = parser.records(count, element.layout(), self.by_line)
             self.source.check_parser(parser, f" in {_described(element)}")
             self.columns.append(self._unpack(data, element, "<", 0)[0])
+        self.rounding = parser.rounding()
         return parser.next_token() or len(self.source.data)
 
     def _read_bytes(self) -> int:
@@ -202,10 +204,13 @@ def side_by_side(columns: Sequence[Array]) -> Array:
     return copy_rows(span, len(first), stride, row).view(first.dtype).reshape(len(first), -1)
 
 
-def check_end(source: Source, end: int) -> None:
-    """Anything after the last record is either remarks, or a sign that a count is wrong."""
+def check_end(source: Source, end: int, aligned: bool = False) -> None:
+    """Anything after the last record is either remarks, or a sign that a count is wrong.
+
+    That is no error if the records that were read must be `aligned` all the same.
+    """
     rest = source.data[end : end + 4096]
-    if source.is_text and rest and rest[:1] in b"+-.0123456789":
+    if source.is_text and not aligned and rest and rest[:1] in b"+-.0123456789":
         raise source.error("the data goes on after all that the header declares", end)
     if rest.strip() or len(source.data) - end > len(rest):
         size = counted(len(source.data) - end, "byte")

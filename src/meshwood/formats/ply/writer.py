@@ -3,12 +3,15 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.codec.container.metadata import plain_json
+from meshwood.formats.common.colours import byte_colours
 from meshwood.formats.common.export import Export
 from meshwood.formats.common.faces import offsets_of
 from meshwood.formats.common.row_builder import (
@@ -74,6 +77,7 @@ def encode(export: Export) -> Blocks:
     mesh = export.mesh
     flavour, order = FLAVOURS[export.format]
     largest = int(np.diff(mesh.offsets).max(initial=0))
+    _suit_readers(export)
     on_vertices = []
     if mesh.vertices is not None:
         on_vertices.append(_Field(("x", "y", "z"), _typed(export, mesh.vertices, "positions")))
@@ -95,6 +99,21 @@ def encode(export: Export) -> Blocks:
         for block in face_blocks(mesh) if fields is on_faces else ranges:
             first, *rest = (cells for field in fields for cells in field.columns(order, *block))
             yield join(first, *rest).data.data if order else lines(first.without_gap(), *rest)
+
+
+def _suit_readers(export: Export) -> None:
+    """MeshLab, for one, passes over colours and texture coordinates of other types."""
+    for domain, held in export.attributes.items() if export.converts else ():
+        for name, dtype, widths in ("color", np.uint8, (3, 4)), ("uv", np.float32, (2,)):
+            values = held.get(name)
+            if values is None or values.dtype == dtype or values.dtype.kind not in "iuf":
+                continue
+            if values.ndim != 2 or values.shape[1] not in widths:
+                continue
+            if name == "uv":
+                held[name] = export.cast(values, dtype, "texture coordinates")
+            elif domain != "corner":
+                held[name] = byte_colours(values, export.losses)
 
 
 def _typed(export: Export, values: Array, what: str) -> Array:
@@ -202,9 +221,12 @@ def _other_elements(export: Export) -> list[tuple[str, int, list[_Field]]]:
 def _remarks(export: Export) -> Iterator[bytes]:
     for keyword, key in ((b"comment", "comments"), (b"obj_info", "obj_info")):
         yield from (b"%b %b" % (keyword, export.encoded(line)) for line in export.lines(key))
-    rest = {
-        key: export.metadata.pop(key) for key, value in [*export.metadata.items()] if _fits(value)
-    }
+    rest = {}
+    for key, value in list(export.metadata.items()):
+        with suppress(TypeError, ValueError, RecursionError):
+            json.dumps({key: (plain := plain_json(value))})
+            rest[key] = plain
+            del export.metadata[key]
     if rest and "encoding" in export.mesh.metadata:
         rest["encoding"] = export.mesh.metadata["encoding"]
     if rest:
@@ -213,11 +235,3 @@ def _remarks(export: Export) -> Iterator[bytes]:
         text = text.replace(" ", "\\u0020").replace("end_header", "end\\u005fheader")
         for start in range(0, len(text), _COMMENT_WIDTH):
             yield b"comment " + METADATA_MARK + text[start : start + _COMMENT_WIDTH].encode()
-
-
-def _fits(value: object) -> bool:
-    try:
-        json.dumps(value)
-    except (TypeError, ValueError, RecursionError):
-        return False
-    return True

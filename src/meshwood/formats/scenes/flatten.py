@@ -13,6 +13,7 @@ from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
 _IDENTITY = np.eye(4)
+PLACED_BYTES = 2000  # about what each instance of a part takes while it is being joined
 
 
 @dataclass(eq=False)
@@ -32,14 +33,34 @@ class Placed(NamedTuple):
     matrix: Array
     node: object
     face_attributes: dict[str, Array] | None = None
+    corner_attributes: dict[str, Array] | None = None
+
+
+class Names:
+    def __init__(self) -> None:
+        self.used: set[str] = set()
+        self.last: dict[str, int] = {}
+
+    def unique(self, name: str) -> str:
+        """A second "wheel" is "wheel_1", and a second "wheel_1" is "wheel_2"."""
+        stem, _, number = name.rpartition("_")
+        if not (stem and number.isdecimal() and len(number) < 10):
+            stem, number = name, "0"
+        found = name
+        while found in self.used:
+            self.last[stem] = max(self.last.get(stem, 0), int(number)) + 1
+            found = f"{stem}_{self.last[stem]}"
+        self.used.add(found)
+        return found
 
 
 def join_parts(placed: Sequence[Placed], losses: Losses) -> Mesh:
     if not placed:
         return Mesh(np.empty((0, 3)))
     labels, parts, faces, first_face, count = Labels(), [], [], 0, 0
+    corners: list[dict[str, Array]] = []
     starts: dict[tuple[Part, object], tuple[int, bool]] = {}
-    for name, part, triangles, matrix, node, _ in placed:
+    for name, part, triangles, matrix, node, _, on_corners in placed:
         if (part, node) not in starts:
             moved, mirrored = _moved(part, matrix, losses)
             parts.append(moved)
@@ -49,6 +70,8 @@ def join_parts(placed: Sequence[Placed], losses: Losses) -> Mesh:
         if len(placed) > 1 or name != UNNAMED:
             labels.start("object", first_face, name.encode(errors="replace"))
         faces.append((triangles[:, [0, 2, 1]] if mirrored else triangles) + np.int64(start))
+        turn = np.arange(triangles.size).reshape(-1, 3)[:, [0, 2, 1]] if mirrored else slice(None)
+        corners.append({k: v[turn].reshape(v.shape) for k, v in (on_corners or {}).items()})
         first_face += len(triangles)
     named, metadata = labels.finish(first_face)
     return Mesh(
@@ -56,6 +79,7 @@ def join_parts(placed: Sequence[Placed], losses: Losses) -> Mesh:
         np.concatenate(faces),
         vertex_attributes=_common([part.attributes for part in parts], losses),
         face_attributes=_common([p.face_attributes or {} for p in placed], losses) | named,
+        corner_attributes=_common(corners, losses),
         metadata=metadata,
     )
 

@@ -10,6 +10,7 @@ from meshwood.formats.common._binary import copy_rows, weld
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.labels import Labels
 from meshwood.formats.common.losses import counted
+from meshwood.formats.common.remarks import is_telling
 from meshwood.formats.common.source import Source
 from meshwood.formats.sniff import fits_binary_stl, text_head
 from meshwood.formats.text._parse import Parser
@@ -18,8 +19,7 @@ from meshwood.mesh import Mesh
 HEADER, START = 80, 84
 FACET = np.dtype([("normal", "<f4", 3), ("points", "<f4", (3, 3)), ("word", "<u2")])
 
-# Most headers only name a program. These hold a default colour, a unit or a coordinate system.
-_MEANINGFUL = re.compile(rb"(?i)(?:color|material|units?|space) ?=")
+_SETTING = re.compile(rb"(?i)(?:color|material|units?|space) ?=")
 _UNKNOWN_COUNTS = (0, 2**32 - 1)
 
 
@@ -67,6 +67,10 @@ def _read_text(source: Source) -> Mesh:
     labels = Labels()
     for start, end, face in solids.reshape(-1, 3).tolist():
         labels.start("object", face, source.data[start:end].replace(b"\0", b" ").strip())
+    runs = labels.runs["object"]
+    filled = np.array(runs.values)[np.diff([*runs.starts, len(sizes)]) > 0]
+    if ((filled[1:] < 0) & (filled[:-1] < 0)).any():
+        source.warn("not carried: where one solid without a name ends and the next starts")
     groups = points.reshape(-1, 1, 3)
     mesh = _mesh(groups, sizes, normals.reshape(-1, 3), *labels.finish(len(sizes)), "stl-ascii")
     if left_open:
@@ -95,12 +99,17 @@ def _read_binary(source: Source) -> Mesh:
         None,
         normals.astype(np.float32, copy=False),
         {"attribute_word": words} if words.any() else {},
-        {"stl_header": header.decode("latin-1")} if _MEANINGFUL.search(header) else {},
+        {"stl_header": header.decode("latin-1")} if _is_telling(header) else {},
         "stl",
     )
     if count < claimed and claimed not in _UNKNOWN_COUNTS and not _is_closed(mesh):
         raise _cut_short(source, claimed, room)
     return mesh
+
+
+def _is_telling(header: bytes) -> bool:
+    """Most only name a program. What follows a zero byte may be stray memory."""
+    return is_telling(header.partition(b"\0")[0].strip()) or bool(_SETTING.search(header))
 
 
 def _cut_short(source: Source, claimed: int, room: int) -> Exception:

@@ -42,7 +42,7 @@ def _binary(export: Export) -> Blocks:
 
 
 def _text(export: Export) -> Blocks:
-    names, column = export.labels("object")
+    names, column = export.runs("object")
     # The last name, which is empty, is that of the faces in no object.
     titles = [b" " + export.encoded(name, rb"(?i:(?<!\S)facet(?= normal ))") for name in names] + [
         b""

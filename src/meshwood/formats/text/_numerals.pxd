@@ -60,6 +60,18 @@ cdef inline double by_c_library(Text p, Text end, int64_t exponent, bint single)
     return strtof(spelling, NULL) if single else strtod(spelling, NULL)
 
 
+cdef inline void note_rounding(Scanner* s, Text first, uint64_t digits, double value) noexcept nogil:
+    """A float32 that was printed is within half a unit of its last digit; allow a little more."""
+    cdef double error = fabs(value - <float>value)
+    if error * digits <= 0.75 * value:
+        return
+    while digits % 10 == 0:
+        digits //= 10
+    if error * digits > 0.75 * value:
+        s.rounded = first if s.rounded == NULL else s.rounded
+        s.rounded_by = max(s.rounded_by, error)
+
+
 cdef inline double decimal_value(
     Scanner* s, Text first, Text end, uint64_t digits, int64_t exponent, bint single
 ) noexcept nogil:
@@ -82,6 +94,10 @@ cdef inline double decimal_value(
     cdef int k = <int>max(-999, min(scale, 999))
     cdef uint64_t bits = nearest_double(digits, k, s.powers)
     cdef bint sure = bits != 0 and not (cut and bits != nearest_double(digits + 1, k, s.powers))
+    if single:
+        note_rounding(
+            s, first, digits, from_bits(bits) if sure else by_c_library(first, end, exponent, False)
+        )
     if single and (bits & 0x1FFFFFFF == 0x10000000 or bits >> 52 < 897):
         sure = False  # rounding a second time could go the wrong way
     return from_bits(bits) if sure else by_c_library(first, end, exponent, single)

@@ -95,7 +95,8 @@ class Parser:
     text: bytes
     origin: Text
     s: Scanner
-    pointed: uint64_t  # a bit for each column of numbers in which one was not an integer
+    pointed: uint64_t  # a bit for each number of the last row that was not an integer
+    forgiven: Text  # the first normal or texture coordinate that was no number, or NULL
 
     def __init__(self, text: bytes, start: cython.Py_ssize_t = 0) -> None:
         powers: uint64_t[::1] = POWERS_OF_TEN
@@ -116,6 +117,32 @@ class Parser:
         if self.s.doubt == cython.NULL or self.s.saw_comma or not self.s.saw_point:
             return None
         return self.s.doubt - self.origin
+
+    def rounding(self) -> tuple[int, float] | None:
+        """The offset of the first number that its float32 cannot hold, and the largest change."""
+        if self.s.rounded == cython.NULL:
+            return None
+        return self.s.rounded - self.origin, self.s.rounded_by
+
+    def first_forgiven(self) -> int | None:
+        return None if self.forgiven == cython.NULL else self.forgiven - self.origin
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def forgive(self, start: Text) -> cython.bint:
+        """Undo a fault in the values from `start`, and go on at the end of their line."""
+        s: cython.pointer[Scanner] = cython.address(self.s)
+        if s.fault == cython.NULL:
+            return False
+        s.at = start
+        while s.at != s.end and not is_line_end(s.at[0]) and not spelled(s.at, "outer"):
+            s.at += 1
+        if s.at == s.end:
+            return False  # the file is cut short
+        self.forgiven = start if self.forgiven == cython.NULL else self.forgiven
+        s.fault = cython.NULL
+        return True
 
     def offset(self) -> int:
         return self.s.at - self.origin
@@ -147,6 +174,7 @@ class Parser:
         """The numbers left on the line: `least` or more."""
         s: cython.pointer[Scanner] = cython.address(self.s)
         width: cython.uchar = 0
+        self.pointed = 0
         while width < least or more_on_line(s):
             if width == 63:
                 fail(s, s.at, "the end of the line")
@@ -156,16 +184,31 @@ class Parser:
             width += 1
         return widths.add(cython.address(width), 1)
 
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def add_lax_row(self, values: Sink, widths: Sink, least: cython.int) -> cython.int:
+        """Of normals or texture coordinates. One that is no numbers is missing."""
+        start: Text = self.s.at
+        size: cython.Py_ssize_t = values.size
+        self.add_row(values, widths, least)
+        if self.forgive(start):
+            values.size = size
+            widths.base[widths.size - 1] = 3
+            for _ in range(3):
+                values.add_long(0x7FF8000000000000)
+        return 0
+
     def rows(self, count: int64_t, least: cython.int, faces: cython.bint) -> tuple[Any, ...]:
         """OFF: `count` lines of `least` numbers or more, with `faces` each after a face.
 
-        Returns the numbers, how many each line has, a bit for each column in which one is not
-        spelled as an integer, and the corners and sizes of the faces.
+        Returns the numbers, how many each line has, for each line a bit for each number that is
+        not spelled as an integer, and the corners and sizes of the faces.
         """
         s: cython.pointer[Scanner] = cython.address(self.s)
         values, widths, corners, sizes = Sink(), Sink(), Sink(), Sink()
+        pointed = Sink()
         size: cython.int
-        self.pointed = 0
         with cython.nogil:
             while count > 0 and s.fault == cython.NULL:
                 count -= 1
@@ -177,7 +220,8 @@ class Parser:
                         size -= 1
                         corners.add_int(take_integer(s, 0, LARGEST, "a vertex index"))
                 self.add_row(values, widths, least)
-        numbers = values.array("f8"), widths.array("u1"), self.pointed
+                pointed.add_int(self.pointed & 0xFFFF)
+        numbers = values.array("f8"), widths.array("u1"), pointed.array("i4")
         return *numbers, corners.array("i4"), sizes.array("i4")
 
     @cython.cfunc
@@ -312,10 +356,10 @@ class Parser:
                     self.add_row(v, v_widths, 3)
                 elif spelled(start, "vt") and ends_token(s, start + 2):
                     s.at += 2
-                    self.add_row(vt, vt_widths, 1)
+                    self.add_lax_row(vt, vt_widths, 1)
                 elif spelled(start, "vn") and ends_token(s, start + 2):
                     s.at += 2
-                    self.add_row(vn, vn_widths, 3)
+                    self.add_lax_row(vn, vn_widths, 3)
                 elif spelled(start, "f") and ends_token(s, start + 1 + spelled(start + 1, "o")):
                     s.at += 1 + spelled(start + 1, "o")
                     size = slots = 0
@@ -383,13 +427,19 @@ class Parser:
         points, normals, sizes, solids = Sink(), Sink(), Sink(), Sink()
         inside: cython.bint = False
         coloured: cython.bint = False
+        start: Text
         size: cython.int
         with cython.nogil:
             while more_in_file(s):
                 if take_word(s, "facet"):
                     inside = True
                     if take_word(s, "normal") and not (more_in_file(s) and spelled(s.at, "outer")):
+                        start = s.at
                         self.add_point(normals)
+                        if self.forgive(start):
+                            normals.size -= 24
+                            for _ in range(3):
+                                normals.add_long(0)
                     else:
                         for _ in range(3):
                             normals.add_long(0)

@@ -18,6 +18,8 @@ cdef struct Scanner:
     bint saw_point
     bint saw_comma  # one that can only be a decimal comma
     Text doubt  # a number such as 1,234, or NULL
+    Text rounded  # the first number with digits that its float32 lacks, or NULL
+    double rounded_by  # the most that any such number has moved
 
 
 cdef inline void fail(Scanner* s, Text where, const char* expected) noexcept nogil:

@@ -1,0 +1,157 @@
+"""A 3MF as one mesh: the objects of its build, each moved into its place."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from meshwood.arrays import Array, first_outside
+from meshwood.formats.common.losses import counted, listed
+from meshwood.formats.common.source import Source
+from meshwood.formats.scenes.flatten import PLACED_BYTES, Names, Part, Placed, join_parts
+from meshwood.formats.threemf.model import (
+    DEFAULT_UNIT,
+    MILLIMETRES,
+    WHITE,
+    Model,
+    Object,
+    Reference,
+)
+from meshwood.formats.threemf.package import Package
+from meshwood.mesh import Mesh
+
+
+class _Size(NamedTuple):
+    vertices: int
+    faces: int
+    bytes: int
+
+
+class _Assembly:
+    """The objects that the build reaches, in any part."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.package = source, Package(source)
+        self.root = Model(self.package, self.package.root())
+        self.models = {self.root.name: self.root}
+        self.build = Object(0, "", "model", -1, 0, components=self.root.build)
+
+    def find(self, reference: Reference) -> Object:
+        if reference.part not in self.models:
+            self.models[reference.part] = Model(self.package, reference.part)
+        if (found := self.models[reference.part].objects.get(reference.id)) is None:
+            raise self.source.error(f"object {reference.id} is not defined in {reference.part:.80}")
+        return found
+
+    def check_size(self) -> None:
+        """Before anything is copied: components of components make much of little."""
+        sizes: dict[Object, _Size | None] = {}  # None while its components are being measured
+        waiting = [self.build]
+        while waiting:
+            inside = [*map(self.find, (top := waiting[-1]).components)]
+            if top not in sizes:
+                sizes[top] = None
+                if any(sizes.get(found, True) is None for found in inside):
+                    raise self.source.error(f"object {top.id} is a component of itself")
+                waiting += [found for found in dict.fromkeys(inside) if found not in sizes]
+                continue
+            if sizes[waiting.pop()] is None:
+                own = len(top.points) // 3, len(top.corners) // 3, PLACED_BYTES
+                below = (size for found in inside if (size := sizes[found]))
+                sizes[top] = total = _Size(*map(sum, zip(own, *below, strict=True)))
+                for name, claimed in total._asdict().items():
+                    self.source.check(name, claimed)
+
+    def instances(self) -> Iterator[tuple[Object, Array, str]]:
+        """Each mesh, its place, and its name or else the nearest one above it."""
+        waiting = [(self.build, np.eye(4), "", self.root.name)]
+        while waiting:
+            found, matrix, name, part = waiting.pop()
+            name = found.name or name
+            if found.type != "model":
+                self.source.warn(f"objects of the type {found.type[:20]!r} are read as models")
+            if found.points:
+                yield found, matrix * self._scale(part), name or str(found.id)
+            for inner in reversed(found.components):
+                moved = matrix if inner.matrix is None else matrix @ inner.matrix
+                waiting.append((self.find(inner), moved, name, inner.part))
+
+    def _scale(self, part: str) -> Array:
+        """From the unit of a part to that of the build."""
+        own, wanted = (MILLIMETRES.get(model.unit, 1) for model in (self.models[part], self.root))
+        return np.array([own / wanted] * 3 + [1])
+
+
+def read(source: Source) -> Mesh:
+    assembly = _Assembly(source)
+    assembly.check_size()
+    with np.errstate(all="ignore"):
+        mesh = join_parts(list(_placed(assembly)), source.losses)
+    lost = [what for model in assembly.models.values() for what in model.left_out]
+    package = assembly.package
+    lost += [f"the file {package.entries[name].filename!r}" for name in sorted(package.unread)]
+    if lost:
+        source.warn(f"not carried: {listed(dict.fromkeys(lost))}")
+    unit = {} if assembly.root.unit == DEFAULT_UNIT else {"unit": assembly.root.unit}
+    return _with_plain_colours(mesh).replace(metadata=mesh.metadata | unit, format="3mf")
+
+
+def _placed(assembly: _Assembly) -> Iterator[Placed]:
+    """In the order in which the objects are defined."""
+    source, names, places = assembly.source, Names(), dict[Object, list[tuple[Array, str]]]()
+    for found, matrix, name in assembly.instances():
+        places.setdefault(found, []).append((matrix, name))
+    defined = [
+        (model, found) for model in assembly.models.values() for found in model.objects.values()
+    ]
+    if outside := sum(len(found.points) > 0 and found not in places for _, found in defined):
+        source.warn(f"not carried: {counted(outside, 'part')} outside the scene")
+    if any(len(copies) > 1 for copies in places.values()):
+        source.warn("instances become copies")
+    used = [(model, found) for model, found in defined if found in places]
+    coloured = any(
+        found.group in model.colours or (found.properties and model.colours)
+        for model, found in used
+    )
+    for model, found in used:
+        part, faces = Part(np.array(found.points).reshape(-1, 3)), np.array(found.corners, np.int32)
+        if (bad := first_outside(faces, len(part.vertices))) is not None:
+            raise source.error(
+                f"index out of range: object {found.id} has {len(part.vertices):,} vertices, "
+                f"but its triangle {bad // 3:,} names {faces[bad]}"
+            )
+        colours = {"color": _colours(source, model, found)} if coloured else None
+        for node, (matrix, name) in enumerate(places[found]):
+            yield Placed(
+                names.unique(name), part, faces.reshape(-1, 3), matrix, node, None, colours
+            )
+
+
+def _colours(source: Source, model: Model, found: Object) -> Array:
+    """Of the corners; white where there is none."""
+    given = np.array(found.properties, np.int64).reshape(-1, 5)
+    table = np.tile(
+        np.clip([found.group, *[found.index] * 3], -1, 2**31), (len(found.corners) // 3, 1)
+    )
+    table[given[:, 0]] = given[:, 1:]
+    groups, which = np.unique(table[:, 0], return_inverse=True)
+    palettes = [model.colours.get(group, b"") for group in groups.tolist()]
+    counts = np.array([len(palette) // 4 for palette in palettes], np.int64)
+    known = (table[:, 1:] >= 0) & (table[:, 1:] < counts[which, None])
+    if not known.all():
+        source.warn("triangles without a colour of their own are read as white")
+    rows = np.where(known, (np.cumsum(counts) - counts)[which, None] + table[:, 1:], -1)
+    return np.frombuffer(b"".join([*palettes, WHITE]), np.uint8).reshape(-1, 4)[rows.ravel()]
+
+
+def _with_plain_colours(mesh: Mesh) -> Mesh:
+    """On the faces or on the vertices, if they fit there."""
+    if (colours := mesh.corner_attributes.get("color")) is None:
+        return mesh
+    plain = mesh.replace(corner_attributes=None)
+    if np.array_equal(colours[::3].repeat(3, axis=0), colours):
+        return plain.replace(face_attributes=mesh.face_attributes | {"color": colours[::3].copy()})
+    of_vertex = np.full((mesh.vertex_count, 4), 255, np.uint8)
+    of_vertex[mesh.corners] = colours
+    fits = np.array_equal(of_vertex[mesh.corners], colours)
+    return plain.replace(vertex_attributes={"color": of_vertex}) if fits else mesh
