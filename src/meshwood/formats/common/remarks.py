@@ -6,7 +6,7 @@ from collections.abc import Iterable
 _TELLING = re.compile(
     rb"(?i)(?<![a-z./_-])(?:units?|[mck]m|inch(?:es)?|feet|foot|\w*met(?:er|re)s?|microns?|mils?"
     rb"|scaled?|licen[cs]\w*|copyright\w*|rights|author\w*|courtesy|permission|confidential"
-    rb"|public domain|cc[- ]?(?:by|0)|[al]?gpl|epsg|crs|utm|ras|lps)(?![a-z]|\.\w)"
+    rb"|public domain|cc[- ]?(?:by|0)|[al]?gpl|epsg|crs|utm|ras|lps)(?![a-z_]|\.\w)"
     rb"|\(c\)|\xc2\xa9|\xb5m|(?:colou?r|material|space) ?="
 )
 # The name of a program or of the file, a count, or a rule.

@@ -246,12 +246,12 @@ def _vertex_attributes(source: Source, header: Header, points: _Table) -> dict[s
         last = np.cumsum(rows.widths, dtype=np.int64)[:, None] + np.arange(-2, 0)
         uv = rows.values[last]
         rows = RaggedTable(np.delete(rows.values, last.reshape(-1)), rows.widths - 2)
-        points = _Table(rows, points.pointed & ~(-1 << rows.widest))
+        points = _Table(rows, points.pointed & ~(-1 << min(rows.widest, 16)))
     if b"nc" in header.prefix.replace(b"st", b"") and _has_colours_first(source, rows, column):
         found["normal"] = rows.table(rows.widest - 3, rows.widest)
         kept = rows.table(0, rows.widest - 3)
         rows = RaggedTable(kept.reshape(-1), rows.widths - 3)
-        points = _Table(rows, points.pointed & ~(-1 << rows.widest))
+        points = _Table(rows, points.pointed & ~(-1 << min(rows.widest, 16)))
     elif b"n" in header.prefix:
         found["normal"] = rows.table(column, column + 3)
         column += 3

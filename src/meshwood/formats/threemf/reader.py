@@ -1,5 +1,6 @@
 """A 3MF as one mesh: the objects of its build, each moved into its place."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ from meshwood.formats.threemf.model import (
 )
 from meshwood.formats.threemf.package import Package
 from meshwood.mesh import Mesh
+
+_BODY = re.compile(r"body\d+")  # SolidWorks names the part, and numbers the one mesh in it
 
 
 class _Size(NamedTuple):
@@ -64,17 +67,20 @@ class _Assembly:
 
     def instances(self) -> Iterator[tuple[Object, Array, str]]:
         """Each mesh, its place, and its name or else the nearest one above it."""
-        waiting = [(self.build, np.eye(4), "", self.root.name)]
+        waiting = [(self.build, np.eye(4), "", False, self.root.name)]
         while waiting:
-            found, matrix, name, part = waiting.pop()
-            name = found.name or name
+            found, matrix, name, alone, part = waiting.pop()
+            name = (
+                found.name if found.name and not (alone and _BODY.fullmatch(found.name)) else name
+            )
             if found.type != "model":
                 self.source.warn(f"objects of the type {found.type[:20]!r} are read as models")
             if found.points:
                 yield found, matrix * self._scale(part), name or str(found.id)
+            sole = len(found.components) == 1 and bool(found.name)
             for inner in reversed(found.components):
                 moved = matrix if inner.matrix is None else matrix @ inner.matrix
-                waiting.append((self.find(inner), moved, name, inner.part))
+                waiting.append((self.find(inner), moved, name, sole, inner.part))
 
     def _scale(self, part: str) -> Array:
         """From the unit of a part to that of the build."""
@@ -106,7 +112,7 @@ def _placed(assembly: _Assembly) -> Iterator[Placed]:
     ]
     if outside := sum(len(found.points) > 0 and found not in places for _, found in defined):
         source.warn(f"not carried: {counted(outside, 'part')} outside the scene")
-    if any(len(copies) > 1 for copies in places.values()):
+    if instanced := any(len(copies) > 1 for copies in places.values()):
         source.warn("instances become copies")
     used = [(model, found) for model, found in defined if found in places]
     coloured = any(
@@ -123,7 +129,13 @@ def _placed(assembly: _Assembly) -> Iterator[Placed]:
         colours = {"color": _colours(source, model, found)} if coloured else None
         for node, (matrix, name) in enumerate(places[found]):
             yield Placed(
-                names.unique(name), part, faces.reshape(-1, 3), matrix, node, None, colours
+                names.unique((instanced and found.name) or name),
+                part,
+                faces.reshape(-1, 3),
+                matrix,
+                node,
+                None,
+                colours,
             )
 
 
