@@ -71,8 +71,13 @@ def namesakes_stay_apart(names: list[str], column: Array) -> bool:
 
 def decoded(texts: dict[str, list[bytes]]) -> dict[str, Any]:
     """Metadata from lists of raw text, with their encoding unless that is UTF-8."""
-    encoding = encoding_of(line for lines in texts.values() for line in lines)
+    names = [line for key, lines in texts.items() if key != "comments" for line in lines]
+    of_comments = encoding_of(texts.get("comments", ()))
+    # A comment may be pasted from elsewhere, so it has no say in how names are read.
+    encoding = of_comments if all(name.isascii() for name in names) else encoding_of(names)
     metadata: dict[str, Any] = {
-        key: [line.decode(encoding) for line in lines] for key, lines in texts.items() if lines
+        key: [line.decode(of_comments if key == "comments" else encoding) for line in lines]
+        for key, lines in texts.items()
+        if lines
     }
     return metadata if encoding == "utf-8" else metadata | {"encoding": encoding}
