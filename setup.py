@@ -16,6 +16,7 @@ BUILD = Path("build", "checked" if CHECKED else "plain")
 JOBS = os.cpu_count() or 1
 # One copy of Cython's memoryview support, not one a kernel: a faster build and import.
 SHARED = "meshwood._cython_support"
+DECODER = sorted(map(str, Path("decoder").rglob("*.[ch]")))
 
 
 def compiler_flags() -> list[str]:
@@ -38,7 +39,10 @@ def extensions() -> list[Extension]:
     for path in sorted(Path("src").rglob("*.py")):
         if re.search(r"^import cython$", path.read_text(encoding="utf-8"), re.MULTILINE):
             name = ".".join(path.with_suffix("").parts[1:])
-            found.append(Extension(name, [str(path)], extra_compile_args=flags))
+            decoder = DECODER if ".fast." in name else []
+            found.append(
+                Extension(name, [str(path)], ["decoder"], depends=decoder, extra_compile_args=flags)
+            )
     return found
 
 

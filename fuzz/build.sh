@@ -10,9 +10,9 @@ if [ ! -e "$folder/.fuzz-build" ] && [ -n "$(ls -A "$folder")" ]; then
     exit 1
 fi
 touch "$folder/.fuzz-build"
-rm -rf "$folder/src"
+rm -rf "$folder/src" "$folder/decoder"
 tar -C "$root" --exclude='*.so' --exclude=__pycache__ --exclude='*.egg-info' -cf - \
-    src setup.py pyproject.toml README.md LICENSE | tar -C "$folder" -xf -
+    src decoder setup.py pyproject.toml README.md LICENSE | tar -C "$folder" -xf -
 cd "$folder"
 MESHWOOD_CHECKED=1 CFLAGS="-O1 -g1 -fsanitize=address -fno-omit-frame-pointer" \
     LDFLAGS=-fsanitize=address "${PYTHON:-python}" setup.py -q build_ext --inplace

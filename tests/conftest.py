@@ -21,7 +21,7 @@ def with_headers(source, package):
         for a, b in re.findall(r"cimports\.meshwood\.([\w.]+)|meshwood\.([\w.]+) cimport", text):
             if (header := package / f"{(a or b).replace('.', '/')}.pxd") not in paths:
                 paths.append(header)
-    return paths
+    return paths + list((ROOT / "decoder").rglob("*.[ch]")) * (source.parent.name == "fast")
 
 
 def pytest_sessionstart(session):

@@ -218,3 +218,28 @@ def torn(mesh, seed=0):
     attributes["normal"][kept % 6 == 2] *= -1
     faces = np.split(corners, mesh.offsets[1:-1])
     return type(mesh)(points, faces, vertex_attributes=attributes)
+
+
+def mess_with_everything(rng):
+    """A random mess with arrays of every kind, and often with several vertices at one position."""
+    mesh = random_mess(rng)
+    count, corners = mesh.vertex_count, mesh.corners
+
+    def walk(rows, columns):
+        steps = rng.integers(-3, 9, (rows, columns)).cumsum(axis=0)
+        values = (steps / rng.choice([1, 7, 100])).astype(rng.choice(["i4", "f2", "f4", "f8"]))
+        return values[rng.integers(rows // 2 + 1, size=rows)] if rng.random() < 0.4 else values
+
+    def some(rows):
+        return {name: walk(rows, rng.integers(1, 6)) for name in "ab"[: rng.integers(3)]}
+
+    normals = walk(count, 3).astype("f4") + 0.25
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    return Mesh(
+        walk(count, 3) if rng.random() < 0.9 else None,
+        mesh.faces,
+        vertex_count=count,
+        vertex_attributes=some(count) | ({"normal": normals} if rng.random() < 0.3 else {}),
+        face_attributes=some(mesh.face_count),
+        corner_attributes=some(len(corners)) | {"uv": walk(count, 2)[corners]},
+    )

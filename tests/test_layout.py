@@ -10,7 +10,7 @@ SOURCE = Path(__file__).resolve().parent.parent / "src" / "meshwood"
 # In each of these packages, a part imports only those before it.
 LAYERS = {
     "meshwood": "maps woods bijection codec formats exact scenes draw batch cli".split(),
-    "meshwood.codec": "container entropy connectivity order values printing".split(),
+    "meshwood.codec": "container entropy connectivity order values fast printing".split(),
     "meshwood.codec.values": "numbers traversal copies prediction attributes".split(),
 }
 

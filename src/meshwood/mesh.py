@@ -97,6 +97,23 @@ class Mesh:
             raise MeshwoodError(f"format must be a name such as 'obj', not {format!r}")
         self.format = format
 
+    @classmethod
+    def _trusted(
+        cls,
+        vertices: Array | None,
+        faces: Indices | Polygons,
+        vertex_count: int,
+        attributes: Sequence[dict[str, Array]],
+        metadata: dict[str, Any],
+        format: str | None,
+    ) -> "Mesh":
+        """From a decoder that has made sure of all that the constructor would."""
+        mesh = cls.__new__(cls)
+        mesh.vertices, mesh.faces, mesh._vertex_count = vertices, faces, vertex_count
+        mesh.vertex_attributes, mesh.face_attributes, mesh.corner_attributes = attributes
+        mesh.metadata, mesh.format = metadata, format
+        return mesh
+
     @property
     def vertex_count(self) -> int:
         return self._vertex_count if self.vertices is None else len(self.vertices)
@@ -145,9 +162,18 @@ class Mesh:
         return f"<Mesh: {self.vertex_count} vertices, {self.face_count} faces{extras}>"
 
 
+def faces_of(corners: Indices, offsets: Indices) -> Indices | Polygons:
+    """As a mesh keeps them."""
+    if len(offsets) == 1:
+        return corners.reshape(0, 3)
+    if offsets[1] and (offsets[1:] - offsets[:-1] == offsets[1]).all():
+        return corners.reshape(-1, offsets[1])
+    return Polygons(corners, offsets)
+
+
 def _warn_of_mask(values: object, what: str) -> None:
     # By its attribute, since importing numpy.ma takes a while.
-    if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
+    if isinstance(values, np.ndarray) and hasattr(values, "mask") and np.any(values.mask):
         message = f"the mask of {what} is not carried: the values under it count; fill them first"
         warnings.warn(message, MeshwoodWarning, stacklevel=5)
 
@@ -218,6 +244,8 @@ def _flatten(faces: Any) -> tuple[Array, Array | int]:
 
 
 def _for_kernels(indices: Array) -> Indices:
+    if type(indices) is np.ndarray and indices.dtype == np.int32 and indices.flags.carray:
+        return indices
     return np.require(indices, np.int32, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE", "ENSUREARRAY"])
 
 

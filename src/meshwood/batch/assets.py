@@ -68,10 +68,12 @@ def pack_asset(asset: Asset, settings: Settings, one_of_many: bool) -> tuple[Pac
         source.note(f"left as it is: {counted(compressed, 'compressed primitive')}")
     side_bytes = sum(map(len, whole.document.side_files.values()))
     size, losses = len(source.data) + side_bytes, tuple(dict.fromkeys(source.losses))
-    preset = settings.preset is not None
-    made = Provenance(False, size, digest_of_asset(whole), False, False, losses, options, preset)
+    how = options, settings.preset is not None, settings.fast
+    made = Provenance(False, size, digest_of_asset(whole), False, False, losses, *how)
     with stage(0, 0.7):
-        drafts, contested = lossy_drafts(whole, survey, options, settings.may_stay_exact)
+        drafts, contested = lossy_drafts(
+            whole, survey, options, settings.may_stay_exact, settings.fast
+        )
     codes = [
         (pack(Container(whole.format, [*draft.sections, draft.layout(), made.section()])), scene)
         for scene, draft in drafts

@@ -38,6 +38,8 @@ def why_stale(source: str, target: str, settings: Settings) -> str | None:
     try:
         container = unpack(target)
         made_from = provenance_of(container)
+        if settings.fast != (made_from.fast if made_from else container.is_fast):
+            return "it was made with other options"
         if made_from and made_from.scene and is_plain_file(source):
             return _why_scene_is_stale(source, made_from, settings)
         if not _same_options(container, made_from, settings) and not _stays_exact(

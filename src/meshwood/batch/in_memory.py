@@ -20,6 +20,7 @@ def compress_bytes(
     data: bytes | bytearray | memoryview,
     *,
     format: str | None = None,
+    fast: bool = False,
     preset: str | None = None,
     bits: int | None = None,
     tolerance: float | None = None,
@@ -44,6 +45,7 @@ def compress_bytes(
         )
     settings = Settings.of(
         format=format,
+        fast=fast,
         preset=preset,
         bits=bits,
         tolerance=tolerance,

@@ -13,6 +13,7 @@ from meshwood.codec.container.precision import EXACT
 from meshwood.codec.container.provenance import Provenance
 from meshwood.codec.container.sections import Container, pack, unpack
 from meshwood.codec.lex_entries import has_entries
+from meshwood.codec.request import Request
 from meshwood.limits import NO_LIMITS
 from meshwood.mesh import Mesh
 
@@ -31,7 +32,8 @@ def pack_contents(file: Input, found: Found, settings: Settings, one_of_many: bo
             settings = settings.for_attributes({f.name for f, _ in arrays_of(found.contents)})
         packed = _pack_mesh(found.contents, settings, losses, found.notes)
     facts = file.counted.count, file.counted.digest.digest(), False, settings.connectivity_only
-    source = Provenance(False, *facts, tuple(losses), preset=settings.preset is not None)
+    preset = settings.preset is not None
+    source = Provenance(False, *facts, tuple(losses), preset=preset, fast=settings.fast)
     container = unpack(packed.data)
     data = pack(Container(container.origin, [*container.sections, source.section()]))
     return replace(packed, data=data)
@@ -54,9 +56,8 @@ def _pack_mesh(mesh: Mesh, settings: Settings, losses: list[str], notes: list[st
     floats = [f for f, array in arrays_of(mesh) if f in precisions and array.dtype.kind == "f"]
     preset = {f: found for f in floats if (found := settings.preset_for(f.name)) != EXACT}
     precisions |= preset
-    data, _, error = encode_mesh(
-        mesh, precisions, settings.keep_order, settings.check, True, preset
-    )
+    request = Request(precisions, settings.keep_order, True, optional=preset, fast=settings.fast)
+    data, _, error = encode_mesh(mesh, request, settings.check)
     if mesh.vertices is None or not (settings.bits or settings.tolerance):
         return Packed(data, format, mesh.vertex_count)
     advice = advice_on(unpack(data).sections, {f.name for f in floats if precisions[f] == EXACT})

@@ -99,7 +99,7 @@ def _pack_exact(
     contents = found.pop().contents if found else None
     format, model = contents.format if contents else None, None
     if isinstance(contents, Mesh):
-        model = partial(model_mesh, data, [contents], settings.limits)
+        model = partial(model_mesh, data, [contents], settings.limits, settings.fast)
     elif contents is not None and not isinstance(contents, Maps):
         from meshwood.scenes.storing import model_asset
 
@@ -107,16 +107,18 @@ def _pack_exact(
             losses = Losses([f"not carried: the files that it names, {listed(uris, 5):.200}"])
             refuse_losses(losses * settings.strict)
             losses.announce(file.name)
-        model = partial(model_asset, contents)
+        model = partial(model_asset, contents, settings.fast)
     elif company.survey is not None:
         from meshwood.scenes.storing import model_buffer
 
-        model = partial(model_buffer, data, company.survey)
+        model = partial(model_buffer, data, company.survey, settings.fast)
     del contents
     odd_name = file.status is not None and (
         not format or ending(file.name) not in endings_of(format)
     )
-    stored = store_file(data, format, model, settings.limits, odd_name, settings.check)
+    stored = store_file(
+        data, format, model, settings.limits, odd_name, settings.check, settings.fast
+    )
     return Packed(stored.data, format, 0, exact=True)
 
 
@@ -132,8 +134,8 @@ def _pack_lossy(
     if isinstance(found.contents, Mesh | Maps):
         packed = pack_contents(file, found, settings, company.one_of_many)
         has_rival = isinstance(found.contents, Mesh) and settings.may_stay_exact
-        # The codec has tried the exact mesh, so only LZMA is left to win.
-        has_rival = has_rival and (
+        # The codec has tried the exact mesh, so only LZMA is left to win, which no browser has.
+        has_rival = (has_rival and not settings.fast) and (
             len(data) < ALWAYS_TRIED or packed_within(data, len(packed.data)) is not None
         )
     else:

@@ -8,7 +8,7 @@ from meshwood.codec.container.precision import EXACT, Precision
 from meshwood.errors import MeshwoodError
 from meshwood.limits import DEFAULT_LIMITS, Limits
 
-PRESETS = ("small",)
+PRESETS = "small", "web"
 PRESET_BITS = 14
 # For floats only. A direction within 1/511 errs by the angle that Draco's 10 bits allow.
 PRESET_ATTRIBUTES = {
@@ -42,6 +42,7 @@ class Settings:
     update: bool = False
     rm: bool = False
     preset: str | None = None
+    fast: bool = False
 
     @classmethod
     def of(cls, *, keep_order: bool | None = None, **options: Any) -> "Settings":
@@ -49,6 +50,7 @@ class Settings:
         if (preset := options.get("preset")) is not None:
             if preset not in PRESETS:
                 raise MeshwoodError(f"unknown preset {preset!r}; choose from {', '.join(PRESETS)}")
+            options["fast"] = options.get("fast") or preset == "web"
             if options.get("bits") is None and options.get("tolerance") is None:
                 options["bits"] = None if options.get("connectivity_only") else PRESET_BITS
         return cls(keep_order=preset is None if keep_order is None else keep_order, **options)

@@ -49,12 +49,18 @@ def add_commands(commands: Any) -> None:
         "compress bunny.obj                       writes bunny.obj.mwd\n"
         "compress bunny.obj --bits 14 --reorder -o bunny.mwd\n"
         "compress scene.glb --preset small        the whole scene, with its geometry rounded\n"
+        "compress scene.glb --preset web          the same, for a browser\n"
         "compress tile.ply --tolerance 0.001 --attribute-bits normal=10\n"
         "compress -r scans -o packed --all        a whole tree; a second run skips what is done\n"
         "compress - < bunny.ply > bunny.mwd",
     )
     _add_output(parser, "the .mwd file (IN.mwd)")
     _add_losses(parser)
+    parser.add_argument(
+        "--fast",
+        action="store_true",
+        help="a little larger, but quicker both ways, and browsers and C programs can decode it",
+    )
     parser.add_argument(
         "--no-check",
         dest="check",
@@ -142,8 +148,9 @@ def _add_losses(parser: Parser) -> None:
     group = parser.add_argument_group("what may be lost")
     group.add_argument(
         "--preset",
-        choices=["small"],
-        help="small: --bits 14 --reorder, and normals, uv, weights and colours rounded to match",
+        choices=["small", "web"],
+        help="small: --bits 14 --reorder, and normals, uv, weights and colours rounded to match; "
+        "web: that, and --fast",
     )
     positions = group.add_mutually_exclusive_group()
     positions.add_argument(

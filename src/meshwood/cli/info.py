@@ -28,7 +28,15 @@ from meshwood.codec.container.fields import (
     arrays_of,
     open_array_section,
 )
-from meshwood.codec.container.sections import SAME_ARRAY, WELDED, Container, Kind, Section, unpack
+from meshwood.codec.container.sections import (
+    FAST,
+    SAME_ARRAY,
+    WELDED,
+    Container,
+    Kind,
+    Section,
+    unpack,
+)
 from meshwood.codec.order import section as order
 from meshwood.codec.printing import indices
 from meshwood.codec.printing import section as printing
@@ -172,7 +180,8 @@ def _section(section: Section) -> Report:
     method = METHOD_NAMES.get(section.kind, WORD_METHODS).get(section.method)
     if section.kind in ARRAY_KINDS:
         field, stored, _ = open_array_section(section)
-        name, precision, method = field.name, str(stored), ARRAY_METHODS[section.method]
+        name, precision, method = field.name, str(stored), ARRAY_METHODS.get(section.method)
+    method = "fast" if section.method == FAST else method
     kind, size = section.kind.name.lower(), len(section.data)
     return {"kind": kind, "name": name, "method": method, "precision": precision, "bytes": size}
 

@@ -24,6 +24,7 @@ from meshwood.limits import Limits
 def compress(args: argparse.Namespace) -> int:
     settings = Settings.of(
         preset=args.preset,
+        fast=args.fast,
         bits=args.bits,
         tolerance=args.tolerance,
         keep_order=args.keep_order,

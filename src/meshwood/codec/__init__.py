@@ -9,9 +9,11 @@ entropy/        the range coder, and the learning model
 connectivity/   the faces, as the word of closed surfaces
 order/          the numbers that vertices and faces had
 values/         positions and attributes
+fast/           all three again in the fast profile, whose decoder is C
 printing/       a file's own bytes, from its mesh and a layout
 
 compression, decompression   a mesh, through all of these
+request         what an encoder of either profile is asked for, and gives
 welding         vertices at one position, coded once; frozen
 trials          the shortest of several ways to code a mesh
 restoration     the bytes of an exact file, checked by their digest

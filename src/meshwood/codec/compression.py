@@ -1,7 +1,7 @@
 """From a mesh to a `.mwd` file."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from meshwood.codec.container.fields import POSITIONS, Field, Places, arrays_of
 from meshwood.codec.container.precision import EXACT, Precision
 from meshwood.codec.container.sections import Container, Kind, pack, unpack
 from meshwood.codec.decompression import decode_mesh
-from meshwood.codec.trials import Request, encode_sections
+from meshwood.codec.request import Request
+from meshwood.codec.trials import encode_sections
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.codec.verification import compare
 from meshwood.errors import MeshwoodError, MeshwoodWarning
@@ -56,6 +57,7 @@ def compress(
     attribute_bits: Mapping[str, int] | None = None,
     attribute_tolerance: Mapping[str, float] | None = None,
     check: bool = False,
+    fast: bool = False,
 ) -> bytes:
     """The `.mwd` file of a mesh. By default nothing is lost, neither a bit nor the order.
 
@@ -65,10 +67,13 @@ def compress(
         corner. `compress_with_details` gives the permutations.
     attribute_bits, attribute_tolerance: the same rounding for attributes, by name.
     check: decompress the result and compare it with `mesh` before returning it.
+    fast: use the fast profile, which is a little larger, and which C and browsers decode too.
     """
     precisions = precisions_of(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
     _announce(mesh, precisions)
-    return encode_mesh(mesh, precisions, keep_order, check).data
+    return encode_mesh(
+        mesh, Request(precisions, keep_order, fast=fast, needs_places=check), check
+    ).data
 
 
 def compress_with_details(
@@ -80,11 +85,14 @@ def compress_with_details(
     attribute_bits: Mapping[str, int] | None = None,
     attribute_tolerance: Mapping[str, float] | None = None,
     check: bool = False,
+    fast: bool = False,
 ) -> Compressed:
     """`compress`, with the permutations and the real error."""
     precisions = precisions_of(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
     _announce(mesh, precisions)
-    data, places, max_error = encode_mesh(mesh, precisions, keep_order, check, measure=True)
+    data, places, max_error = encode_mesh(
+        mesh, Request(precisions, keep_order, True, fast=fast), check
+    )
     places = places or Places.unmoved(mesh)
     return Compressed(data, places.vertices, places.faces, places.corners, max_error)
 
@@ -143,28 +151,18 @@ def _restates_stl(mesh: Mesh) -> bool:
         return bool(area[astray].sum() <= 1e-4 * area.sum())
 
 
-def encode_mesh(
-    mesh: Mesh,
-    precisions: dict[Field, Precision],
-    keep_order: bool,
-    check: bool,
-    measure: bool = False,
-    optional: Collection[Field] = (),
-) -> EncodedMesh:
-    """Store the arrays that have a precision. The rest is as in a `Request`."""
+def encode_mesh(mesh: Mesh, request: Request, check: bool) -> EncodedMesh:
     # Its arrays may have been replaced since it was checked, and kernels trust them.
     mesh = mesh.replace()
     with DefaultFloats():
         with stage(0, 0.65 if check else 1):
-            sections, places, largest = encode_sections(
-                mesh, Request(precisions, keep_order, measure, optional=optional)
-            )
+            sections, places, largest = encode_sections(mesh, request)
         encoded = EncodedMesh(pack(Container(mesh.format, sections)), places, largest)
         if check:
             try:
                 with stage(0.65, 0.95):
                     decoded = decode_mesh(unpack(encoded.data), NO_LIMITS)
-                compare(decoded, mesh, encoded.places, precisions)
+                compare(decoded, mesh, encoded.places, request.precisions)
             except MeshwoodError as error:
                 cause = f"the output failed its check, which is a bug: {error}"
                 raise MeshwoodError(cause) from error

@@ -13,7 +13,7 @@ from meshwood.codec.container.sections import Container, Kind, Section, out_of_o
 from meshwood.codec.decompression import decode_mesh
 from meshwood.codec.printing.placing import placed_blocks, tables_of
 from meshwood.codec.printing.section import (
-    PLACED,
+    PLACING,
     PRINTED,
     layout_bytes,
     printed_blocks,
@@ -50,7 +50,7 @@ def restored_blocks(container: Container, limits: Limits) -> Iterator[bytes]:
 
 def _scene_blocks(container: Container, limits: Limits) -> Iterator[bytes]:
     sections = container.sections[:-1]
-    if not sections or (sections[-1].kind, sections[-1].method) != (Kind.LAYOUT, PLACED):
+    if not sections or sections[-1].kind != Kind.LAYOUT or sections[-1].method not in PLACING:
         raise out_of_order()
     return _placed_blocks(sections, limits.bytes, limits, Counter())
 
@@ -69,7 +69,7 @@ def _blocks(parts: list[Container], size: int, limits: Limits) -> Iterator[bytes
     spent: Counter[str] = Counter()
     for number, part in enumerate(parts):
         start, middle, end = ((number + share) / len(parts) for share in (0, DECODING, 1))
-        if part.sections[-1].method == PLACED:
+        if part.sections[-1].method in PLACING:
             with stage(start, start := middle):
                 blocks = _placed_blocks(part.sections, size, limits, spent)
         elif part.sections[-1].method == PRINTED:

@@ -4,8 +4,7 @@ The ways are welded or not, with loose vertices sorted or not, and rounded or no
 why asking for less does not cost more.
 """
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
@@ -14,11 +13,13 @@ from meshwood.arrays import Array, first_places
 from meshwood.codec.connectivity.decoded import Connectivity
 from meshwood.codec.container.fields import POSITIONS, Field, Places, array_section, arrays_of
 from meshwood.codec.container.metadata import encode_metadata
-from meshwood.codec.container.precision import EXACT, Precision, largest_error
+from meshwood.codec.container.precision import EXACT, largest_error
 from meshwood.codec.container.sections import SAME_ARRAY, Kind, Section
 from meshwood.codec.container.varint import varint
+from meshwood.codec.fast.encoding import encode_fast
 from meshwood.codec.order.section import encode_order
 from meshwood.codec.reordering import with_loose_sorted
+from meshwood.codec.request import FEW_LOOSE, Coded, Request
 from meshwood.codec.values.domains import Domains
 from meshwood.codec.values.search.rounding import may_beat_rounding
 from meshwood.codec.values.section import Encoded, encode_values
@@ -28,38 +29,7 @@ from meshwood.mesh import Mesh
 # Shares of the vertices that welding saves. Between these it lost by up to 30% and won by up to
 # 25%, so both ways are tried; also on tiny meshes, where a few bytes decide.
 HARDLY_SPLIT, MOSTLY_SPLIT, TINY = 0.02, 0.5, 100
-FEW_LOOSE = 0.01  # of the vertices; sorting them cannot cost what dropping the order saves
 LEAST_REPEATED = 48  # bytes; a shorter code is not worth needing version 2 for
-
-
-class Coded(NamedTuple):
-    """`places` are those of the decoded items in the given mesh, if they have moved."""
-
-    sections: list[Section]
-    places: Places | None
-    max_error: float
-
-    @property
-    def size(self) -> int:
-        return sum(len(s.data) + len(varint(len(s.data))) for s in self.sections) + (
-            len(self.sections) * max((s.version for s in self.sections), default=0)
-        )
-
-
-class Request(NamedTuple):
-    """`quick` is for the order. The error is 0 unless it is asked to `measure`.
-
-    `apart` is for `weld`. Without `sort_loose`, vertices in no face stay in their order. The
-    `optional` attributes may stay exact though they have a tolerance.
-    """
-
-    precisions: Mapping[Field, Precision]
-    keep_order: bool = True
-    measure: bool = False
-    quick: bool = False
-    apart: Array | None = None
-    sort_loose: bool = True
-    optional: Collection[Field] = ()
 
 
 def encode_sections(mesh: Mesh, request: Request) -> Coded:
@@ -67,14 +37,20 @@ def encode_sections(mesh: Mesh, request: Request) -> Coded:
     welds, found = _welds(mesh, request), list[Coded]()
     for done, welded in enumerate(welds):
         with stage(done / len(welds), (done + 1) / len(welds)):
-            found += _ways(mesh, welded, request)
-    return min(found, key=lambda coded: coded.size)
+            found += (
+                [encode_fast(mesh, welded, request)]
+                if request.fast
+                else _ways(mesh, welded, request)
+            )
+    return found[0] if len(found) == 1 else min(found, key=lambda coded: coded.size)
 
 
 def _welds(mesh: Mesh, request: Request) -> list[Mesh | None]:
     welded = weld(mesh, request.apart) if POSITIONS in request.precisions else None
     if welded is None or (saved := 1 - welded.vertex_count / mesh.vertex_count) < HARDLY_SPLIT:
         return [None]
+    if request.fast and request.apart is None:
+        return [welded]
     return [welded] if saved > MOSTLY_SPLIT and mesh.vertex_count > TINY else [None, welded]
 
 

@@ -10,6 +10,7 @@ from meshwood.codec.container.fields import Field, Places, arrays_of, stored_pre
 from meshwood.codec.container.metadata import plain_json
 from meshwood.codec.container.precision import EXACT, Precision, largest_error
 from meshwood.codec.container.sections import WELDED, Container
+from meshwood.codec.fast.connectivity import encode_connectivity, sorted_loose
 from meshwood.codec.reordering import with_loose_sorted
 from meshwood.codec.welding import decoded_order, weld
 from meshwood.errors import MeshwoodError
@@ -28,14 +29,31 @@ def compare_with_source(
         source = source.replace(metadata=kept)
     if container.keeps_order:
         return compare(decoded, source, None, precisions), left_out
+    *likely, last = (_fast_orders if container.is_fast else _orders)(container, source)
+    for places in likely:
+        with suppress(MeshwoodError):
+            return compare(decoded, source, places, precisions), left_out
+    return compare(decoded, source, last, precisions), left_out
+
+
+def _orders(container: Container, source: Mesh) -> list[Places]:
+    """The encoder leaves loose vertices in their order if that is shorter."""
     welded = weld(source) if container.sections[0].method >= WELDED else None
     connectivity, places = decoded_order(source, welded)
     by_place = with_loose_sorted(source, connectivity, places)
-    if not np.array_equal(by_place.vertices, places.vertices):
-        # The encoder leaves loose vertices in their order if that is shorter.
-        with suppress(MeshwoodError):
-            return compare(decoded, source, places, precisions), left_out
-    return compare(decoded, source, by_place, precisions), left_out
+    return [places] * (not np.array_equal(by_place.vertices, places.vertices)) + [by_place]
+
+
+def _fast_orders(container: Container, source: Mesh) -> list[Places]:
+    """Only its code says whether it is welded."""
+    found = encode_connectivity(source, None)
+    if found.code != container.sections[0].data and (welded := weld(source)):
+        found = encode_connectivity(source, welded)
+    orders = [found.places()]
+    if len(found.loose):
+        found.loose = sorted_loose(found)
+        orders.append(found.places())
+    return orders
 
 
 def compare(

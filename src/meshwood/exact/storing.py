@@ -12,8 +12,9 @@ from meshwood.codec.container.sections import Container, Kind, Section, pack, un
 from meshwood.codec.printing.indices import encode_indices
 from meshwood.codec.printing.packed import pack_bytes
 from meshwood.codec.printing.section import PRINTED, WHOLE
+from meshwood.codec.request import Request
 from meshwood.codec.restoration import restored_blocks
-from meshwood.codec.trials import Request, encode_sections
+from meshwood.codec.trials import encode_sections
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.errors import MeshwoodError
 from meshwood.exact import lex, obj, off, ply, stl
@@ -54,13 +55,15 @@ def store_file(
     limits: Limits,
     odd_name: bool = False,
     check: bool = True,
+    fast: bool = False,
 ) -> Stored:
     """`model` raises MeshwoodError if it does not suit the file.
 
     A layout is always checked, since that is how it is known to fit. `check` is for LZMA.
+    With `fast`, a layout that fits is kept even if LZMA is smaller, so that C can decode its mesh.
     """
     limits.check("bytes", len(data), "the file")
-    source = Provenance(True, len(data), digest_of(data), odd_name).section()
+    source = Provenance(True, len(data), digest_of(data), odd_name, fast=fast).section()
     printed, fallback = None, "LZMA is smaller" if model else "it is no mesh that can be read"
     try:
         if model:
@@ -70,7 +73,7 @@ def store_file(
             del sections
             with stage(0.6, 0.95):
                 _check(printed, limits)
-            if beat_lzma:
+            if beat_lzma or fast:
                 return Stored(printed, None)
     except MeshwoodError as error:
         fallback = str(error) if printed is None else "its layout prints something else"
@@ -91,7 +94,7 @@ def store_file(
     return Stored(stored, fallback)
 
 
-def model_mesh(data: bytes, read: list[Mesh], limits: Limits) -> Modelled:
+def model_mesh(data: bytes, read: list[Mesh], limits: Limits, fast: bool = False) -> Modelled:
     """`read` has the mesh that the reader gave, and is emptied to free it."""
     format = read[0].format
     if (dissect := DISSECTORS.get((format or "").partition("-")[0])) is None:
@@ -104,15 +107,16 @@ def model_mesh(data: bytes, read: list[Mesh], limits: Limits) -> Modelled:
         with stage(done, done := done + share):
             report(0.2)
             with stage(0.2, 1):
-                sections += _part(found, quick=len(data) >= QUICK_FROM)
+                sections += _part(found, len(data) >= QUICK_FROM, fast)
         del found
     return Modelled(sections)
 
 
-def _part(found: Dissection, quick: bool) -> list[Section]:
+def _part(found: Dissection, quick: bool, fast: bool) -> list[Section]:
     mesh = found.mesh.replace()
     fields = [field for field, _ in arrays_of(mesh)]
-    sections = encode_sections(mesh, Request(dict.fromkeys(fields, EXACT), quick=quick)).sections
+    request = Request(dict.fromkeys(fields, EXACT), quick=quick, fast=fast)
+    sections = encode_sections(mesh, request).sections
     sections += [encode_indices(mesh, fields.index(f), index) for f, index in found.indices.items()]
     return [*sections, Section(Kind.LAYOUT, PRINTED, pack_bytes(found.layout))]
 

@@ -5,8 +5,9 @@ from io import BytesIO
 from typing import TYPE_CHECKING
 
 from meshwood.codec.container.provenance import holds_file, is_exact
-from meshwood.codec.container.sections import Container, Data, Kind, unpack
+from meshwood.codec.container.sections import Container, Data, Kind, as_bytes, unpack
 from meshwood.codec.decompression import decode_mesh
+from meshwood.codec.fast.decoding import decode_directly
 from meshwood.codec.lex_entries import join_entries
 from meshwood.errors import MeshwoodError
 from meshwood.formats.maps.names import MAP_FORMATS
@@ -24,7 +25,8 @@ def decompress(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> Mesh:
 
     Raises MeshwoodError if the file is damaged, and LimitError if it claims more than `limits`.
     """
-    return mesh_in(unpack(data), limits)
+    data = as_bytes(data)
+    return decode_directly(data, limits) or mesh_in(unpack(data), limits)
 
 
 def decompress_maps(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> Iterator["Triangulation"]:

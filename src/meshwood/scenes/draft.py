@@ -6,17 +6,17 @@ import numpy as np
 
 from meshwood.codec.container.sections import Kind, Section
 from meshwood.codec.container.varint import varint, varints
-from meshwood.codec.printing.packed import pack_bytes
+from meshwood.codec.printing.packed import deflate, pack_bytes
 from meshwood.codec.printing.placing import FIRST_ARRAY, Action, Placement
-from meshwood.codec.printing.section import PLACED
+from meshwood.codec.printing.section import PLACED, PLACED_DEFLATED
 from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.document import Buffer
 from meshwood.scenes.pieces import Target
 
 
 class Draft:
-    def __init__(self, target: Target) -> None:
-        self.target = target
+    def __init__(self, target: Target, fast: bool = False) -> None:
+        self.target, self.fast = target, fast
         self.sections: list[Section] = []
         self.tables = 0
         self.placements: list[tuple[Placement, int]] = []  # each with the bytes of a row
@@ -59,6 +59,8 @@ class Draft:
         header = len(self.free), len(rows), len(encoded), len(tables)
         literals = np.frombuffer(self.target.data, np.uint8)[self.free].tobytes()
         layout = b"".join([*map(varint, header), tables, literals])
+        if self.fast:
+            return Section(Kind.LAYOUT, PLACED_DEFLATED, deflate(layout))
         return Section(Kind.LAYOUT, PLACED, pack_bytes(layout, aligned=False))
 
 

@@ -11,6 +11,7 @@ from meshwood._progress import stage
 from meshwood.arrays import Array
 from meshwood.codec.container.fields import Field, arrays_of
 from meshwood.codec.container.precision import EXACT, Precision
+from meshwood.codec.printing.packed import deflate
 from meshwood.codec.printing.placing import (
     CORNERS,
     FIRST_ARRAY,
@@ -18,7 +19,8 @@ from meshwood.codec.printing.placing import (
     Action,
     step_of,
 )
-from meshwood.codec.trials import Coded, Request, encode_sections
+from meshwood.codec.request import Coded, Request
+from meshwood.codec.trials import encode_sections
 from meshwood.codec.values.traversal.spatial import spatial_order
 from meshwood.exact.probe import packed_within
 from meshwood.exact.storing import QUICK_FROM
@@ -27,7 +29,7 @@ from meshwood.mesh import Mesh
 from meshwood.scenes.blocks import Block, Column, Faces, Inventory
 from meshwood.scenes.draft import Draft
 
-# A mesh costs about a hundred bytes and a millisecond. Less than this is left to LZMA.
+# A mesh costs about a hundred bytes and a millisecond. Less than this is left among the literals.
 LEAST_ROWS, LEAST_POOL = 32, 256
 _INDEX_ACTIONS = {1: Action.INDEX_8, 2: Action.INDEX_16, 4: Action.INDEX_32}
 Item = TypeVar("Item")
@@ -111,12 +113,13 @@ def _store_group(blocks: list[Block], draft: Draft, quick: bool) -> None:
     # Vertices in no face come back in their order, with no section to say so.
     keep_order = not moves and mesh.face_count > 0
     request = Request(_precisions(mesh, blocks[0].columns), keep_order, False, quick, apart, False)
+    request = request._replace(fast=draft.fast, needs_places=False)
     coded = encode_sections(mesh, request)
     if moves and not mesh.face_count:
         coded = min(coded, encode_sections(_sorted(mesh, rows), request), key=lambda c: c.size)
     filled: list[Column | Faces] = [column for block in blocks for column in block.columns]
     filled += [run for block in blocks for run in block.runs.values()]
-    if not _beats_lzma(coded, filled, draft):
+    if not _beats_literals(coded, filled, draft):
         return
     used = rows
     if moves and mesh.face_count:
@@ -172,16 +175,18 @@ def _store_pool(columns: list[Column], draft: Draft) -> None:
     """Arrays of no mesh, such as the keys of an animation: each row follows from those before."""
     table = _joined(columns)
     mesh = Mesh(None, vertex_count=len(table), vertex_attributes={_names(columns[:1])[0]: table})
-    coded = encode_sections(mesh, Request(_precisions(mesh, columns), False, sort_loose=False))
-    if _beats_lzma(coded, columns, draft):
+    request = Request(_precisions(mesh, columns), False, sort_loose=False, fast=draft.fast)
+    coded = encode_sections(mesh, request)
+    if _beats_literals(coded, columns, draft):
         number, first = draft.add_mesh(coded.sections, 1) + FIRST_ARRAY, 0
         for column in columns:
             _place_column(column, draft, number, first, range(len(column.piece.table)))
             first += len(column.piece.table)
 
 
-def _beats_lzma(coded: Coded, filled: Sequence[Column | Faces], draft: Draft) -> bool:
+def _beats_literals(coded: Coded, filled: Sequence[Column | Faces], draft: Draft) -> bool:
     """If not, the values stay where they are, among the literals."""
     spans = sorted((span for item in filled for span in item.spans), key=draft.target.offset)
     plain = b"".join(draft.target.values(span).tobytes() for span in spans)
-    return packed_within(plain, coded.size + len(spans)) is None
+    size = coded.size + len(spans)
+    return len(deflate(plain)) > size if draft.fast else packed_within(plain, size) is None

@@ -28,18 +28,22 @@ CLEAR_LEAD = 1.15
 LEAST_LITERALS = 1 << 18  # with fewer, it is as quick to try the file
 
 
-def model_asset(asset: Asset) -> Modelled:
+def model_asset(asset: Asset, fast: bool = False) -> Modelled:
     """The file itself, with the buffers that are inside it."""
-    return _modelled(survey_of(asset), *unwrapped(asset.document))
+    return _modelled(survey_of(asset), *unwrapped(asset.document), fast)
 
 
-def model_buffer(data: bytes, survey: Survey) -> Modelled:
+def model_buffer(data: bytes, survey: Survey, fast: bool = False) -> Modelled:
     """A side file, from its part of the survey."""
-    return _modelled(survey, Target(data, {span.buffer: 0 for span in survey.roles}), [])
+    return _modelled(survey, Target(data, {span.buffer: 0 for span in survey.roles}), [], fast)
 
 
-def _modelled(survey: Survey, target: Target, encoded: list[tuple[int, int]]) -> Modelled:
-    draft = _drafted(survey, target, keep_order=True)
+def _modelled(
+    survey: Survey, target: Target, encoded: list[tuple[int, int]], fast: bool
+) -> Modelled:
+    draft = _drafted(survey, target, True, fast)
+    if fast:
+        return Modelled([*draft.sections, draft.layout(encoded)])
     if not draft.sections and not encoded:
         raise Unsuitable("it has no array to model")
     covered = draft.covered(target.data)
@@ -48,8 +52,8 @@ def _modelled(survey: Survey, target: Target, encoded: list[tuple[int, int]]) ->
     return Modelled([*draft.sections, draft.layout(encoded)], leads)
 
 
-def _drafted(survey: Survey, target: Target, keep_order: bool) -> Draft:
-    draft = Draft(target)
+def _drafted(survey: Survey, target: Target, keep_order: bool, fast: bool) -> Draft:
+    draft = Draft(target, fast)
     with stage(0.1, 0.8):
         store_arrays(Inventory(survey, target, keep_order), draft)
     return draft
@@ -83,21 +87,21 @@ class LossyScene:
         data, start = as_glb(tree, target.data, asset.document.other_chunks)
         return cls(survey, Target(data, {0: start}, target.rounded), moved, errors)
 
-    def drafted(self) -> Draft:
+    def drafted(self, fast: bool) -> Draft:
         with DefaultFloats():
-            return _drafted(self.survey, self.target, keep_order=not self.moved)
+            return _drafted(self.survey, self.target, not self.moved, fast)
 
     def compare(self, restored: bytes) -> None:
         compare_scenes(restored, self.target, self.moved)
 
 
 def lossy_drafts(
-    asset: Asset, survey: Survey, options: SceneOptions, may_stay_exact: bool
+    asset: Asset, survey: Survey, options: SceneOptions, may_stay_exact: bool, fast: bool
 ) -> tuple[list[tuple[LossyScene, Draft]], bool]:
     """The scene as asked for, and unrounded if that may be smaller; and if the exact file may."""
     scene = LossyScene.of(asset, survey, options)
     with stage(0, 0.6):
-        found = [(scene, draft := scene.drafted())]
+        found = [(scene, draft := scene.drafted(fast))]
     rounded = {survey.roles[span] for span in scene.target.rounded}
     if not may_stay_exact or not rounded:
         return found, may_stay_exact
@@ -109,7 +113,7 @@ def lossy_drafts(
         return found, False
     plain = LossyScene.of(asset, survey, options._replace(precisions={}))
     with stage(0.6, 1):
-        rival = plain.drafted()
+        rival = plain.drafted(fast)
     # Drafts that cover different arrays cannot be told apart before LZMA.
     alike = len(rival.placements) == len(draft.placements)
     if small or not alike or min(rival.size, len(packed or given)) < CLEAR_LEAD * draft.size:

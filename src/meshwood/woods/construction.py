@@ -23,6 +23,8 @@ from meshwood.woods._core import (
 )
 from meshwood.woods._settle import settle
 
+_SIDES = np.arange(3, dtype=np.int32)
+
 
 @dataclass(frozen=True)
 class Oriented:
@@ -49,7 +51,8 @@ def orient(
     """
     first_vertex = np.minimum.reduceat(origin, 3 * starts[:-1])
     count = int(origin[3 * starts[-2] :].max()) + 1
-    genus = (4 + np.diff(starts) - 2 * np.diff(first_vertex, append=count)).astype(np.int32) // 4
+    vertices = np.concatenate([first_vertex[1:], [count]], dtype=np.int32) - first_vertex
+    genus = (4 + starts[1:] - starts[:-1] - 2 * vertices) // 4
     if sphere_roots is None:
         sphere_roots = hub_roots(origin, twin, starts, count) if genus.min() == 0 else starts[:-1]
     roots = sphere_roots.copy()
@@ -108,7 +111,7 @@ def _one_piece(tri: Triangulation) -> Indices:
 
 
 def _half_edges(faces: Array) -> Array:
-    return (3 * faces[:, None] + np.arange(3, dtype=np.int32)).reshape(-1)
+    return (3 * faces[:, None] + _SIDES).reshape(-1)
 
 
 def _extract(twin: Indices, faces: Array) -> tuple[Array, Indices, Indices]:
@@ -128,7 +131,7 @@ def _orient_cores(twin: Indices, starts: Indices, genus: Indices) -> tuple[Flags
     # The root may not be a vertex of degree one, whose edge has one face on both sides.
     roots = first + (twin[first] == first + 2)
     unfolded = twin.reshape(-1, 3)[starts[:-1]].min(axis=1) >= first + 3
-    planar = (genus == 0) & (np.diff(starts) == 2) & unfolded
+    planar = (genus == 0) & (starts[1:] - starts[:-1] == 2) & unfolded
 
     woods: dict[bytes, tuple[Flags, int] | None] = {}
     for piece in np.flatnonzero(genus == 1):

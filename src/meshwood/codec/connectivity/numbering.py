@@ -56,7 +56,7 @@ def _open(mesh: Mesh, closed: Closed, pieces: Pieces) -> Opened:
     kinds = (-np.minimum(vertex, 0)).astype(np.uint8) if vertex.min() < 0 else None
     flip = None
     if closed.flip is not None and closed.flip.any():
-        flip = closed.flip[_faces_at(mesh, corner.reshape(-1, 3).max(axis=1))]
+        flip = closed.flip[faces_at(mesh, corner.reshape(-1, 3).max(axis=1))]
     # The two spare places take -HOLE and -CENTRE.
     unused = np.ones(mesh.vertex_count + 2, bool)
     unused[vertex] = False
@@ -103,14 +103,14 @@ def places_in(mesh: Mesh, opened: Opened, connectivity: Connectivity) -> Places:
         by_corner[connectivity.corner_at] = opened.corner
         corner_order = by_corner[:-1]
     if mesh.face_size:
-        face_order = _faces_at(mesh, corner_order[:: mesh.face_size])
+        face_order = faces_at(mesh, corner_order[:: mesh.face_size])
     else:
         first = corner_order[connectivity.offsets[: mesh.face_count - len(empty)]]
-        face_order = np.concatenate([_faces_at(mesh, first), empty], dtype=np.int32)
+        face_order = np.concatenate([faces_at(mesh, first), empty], dtype=np.int32)
     return Places(vertex_order[:-2], face_order, corner_order)
 
 
-def _faces_at(mesh: Mesh, corners: Indices) -> Indices:
+def faces_at(mesh: Mesh, corners: Indices) -> Indices:
     if mesh.face_size:
         return corners // np.int32(mesh.face_size)
     return np.repeat(np.arange(mesh.face_count, dtype=np.int32), np.diff(mesh.offsets))[corners]

@@ -66,6 +66,10 @@ class Precision:
         if values.dtype.kind in "iu":
             return _difference(values.max(axis=0), values.min(axis=0)) / 2 / (2**self.bits - 1)
         table = _real(values)
+        with np.errstate(invalid="ignore"):
+            half_side = float((table.max(axis=0) / 2 - table.min(axis=0) / 2).max())
+        if math.isfinite(half_side):
+            return half_side / (2**self.bits - 1)
         finite = np.isfinite(table)
         high = table.max(axis=0, where=finite, initial=-math.inf)
         low = table.min(axis=0, where=finite, initial=math.inf)
@@ -101,6 +105,8 @@ def _difference(a: Array, b: Array) -> float:
 
 
 def _real(values: Array) -> Array:
+    if values.dtype == np.float64:
+        return values
     if values.dtype.kind == "c":
         values = np.stack([values.real, values.imag], axis=-1)
     with np.errstate(invalid="ignore"):  # a signalling NaN

@@ -26,7 +26,7 @@ METHOD_NAMES = {
 }
 # Unless the file is exact, a digest only tells whether the source has changed: 8 bytes are plenty.
 DIGEST_BYTES = {EXACT_FILE: 32, MESH_OF_FILE: 8, SCENE_OF_FILE: 8}
-ODD_NAME, CONNECTIVITY_ONLY, PRESET = 1, 2, 4
+ODD_NAME, CONNECTIVITY_ONLY, PRESET, IS_FAST = 1, 2, 4, 8
 
 
 class SceneOptions(NamedTuple):
@@ -61,6 +61,7 @@ class Provenance:
     losses: tuple[str, ...] = ()
     scene: SceneOptions | None = None
     preset: bool = False
+    fast: bool = False
 
     @property
     def holds_file(self) -> bool:
@@ -70,7 +71,7 @@ class Provenance:
         method = EXACT_FILE if self.exact else SCENE_OF_FILE if self.scene else MESH_OF_FILE
         flags = ODD_NAME * self.odd_name | CONNECTIVITY_ONLY * self.connectivity_only
         fields = (
-            bytes([flags | PRESET * self.preset]),
+            bytes([flags | PRESET * self.preset | IS_FAST * self.fast]),
             varint(self.size),
             self.digest[: DIGEST_BYTES[method]],
         )
@@ -101,12 +102,12 @@ def provenance_of(container: Container) -> Provenance | None:
     losses = []
     while cursor.offset < len(last.data):
         losses.append(cursor.text())
-    if flags > ODD_NAME | CONNECTIVITY_ONLY | PRESET or (exact and losses):
+    if flags > ODD_NAME | CONNECTIVITY_ONLY | PRESET | IS_FAST or (exact and losses):
         raise MeshwoodError("the source section is corrupt")
-    odd_name, faces_only = bool(flags & ODD_NAME), bool(flags & CONNECTIVITY_ONLY)
-    return Provenance(
-        exact, size, digest, odd_name, faces_only, tuple(losses), scene, flags >= PRESET
+    odd_name, faces_only, preset, fast = (
+        bool(flags & flag) for flag in (ODD_NAME, CONNECTIVITY_ONLY, PRESET, IS_FAST)
     )
+    return Provenance(exact, size, digest, odd_name, faces_only, tuple(losses), scene, preset, fast)
 
 
 def is_exact(container: Container) -> bool:

@@ -23,6 +23,7 @@ ORIGINS = (
 )
 SPELT = 255
 WELDED = 2  # added to a method of the connectivity
+FAST = 16  # the method of the connectivity, the order and the arrays of the fast profile
 SAME_ARRAY = 6  # the method of an array that equals an earlier one
 
 Data = bytes | bytearray | memoryview | str | os.PathLike[str] | IO[bytes]
@@ -52,7 +53,7 @@ class Section:
     def version(self) -> int:
         """The first that has its kind and method."""
         if Kind.POSITIONS <= self.kind <= Kind.CORNER:
-            return 2 if self.method == SAME_ARRAY else 1
+            return 2 if self.method >= SAME_ARRAY else 1
         return 2 if self.kind > Kind.MAPS or (self.kind <= Kind.ORDER and self.method > 1) else 1
 
 
@@ -74,6 +75,11 @@ class Container:
     def contents(self) -> list[Section]:
         """The sections of the mesh or the maps, without those about their source."""
         return [section for section in self.sections if section.kind <= Kind.MAPS]
+
+    @property
+    def is_fast(self) -> bool:
+        """Whether it starts with a mesh of the fast profile."""
+        return self.sections[0].method == FAST
 
     @property
     def keeps_order(self) -> bool:

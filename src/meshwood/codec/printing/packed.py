@@ -1,12 +1,14 @@
-"""Bytes under LZMA: a byte for the size of the dictionary, then a raw LZMA2 stream."""
+"""Packed bytes: a byte for the size of the dictionary, then a raw LZMA2 stream; or a zlib stream,
+which is what browsers can unpack."""
 
 import lzma
+import zlib
 from collections.abc import Iterator
 
 from meshwood.errors import MeshwoodError
 
 LEAST_DICTIONARY, MOST_DICTIONARY = 12, 26  # as powers of two; the largest is that of xz -9
-BLOCK = 1 << 20
+BLOCK, STEP = 1 << 20, 1 << 14
 
 
 def packer(size: int, aligned: bool = True) -> tuple[bytes, lzma.LZMACompressor]:
@@ -38,4 +40,23 @@ def unpack_bytes(packed: bytes, what: str) -> Iterator[bytes]:
     except lzma.LZMAError as error:
         raise MeshwoodError(f"{what} is corrupt: {error}") from None
     if not stream.eof or stream.unused_data or rest:
+        raise MeshwoodError(f"{what} is corrupt: its stream ends in the wrong place")
+
+
+def deflate(data: bytes) -> bytes:
+    return zlib.compress(data, 9)
+
+
+def inflate(packed: bytes, what: str) -> Iterator[bytes]:
+    """In blocks, as `unpack_bytes` does."""
+    stream, view = zlib.decompressobj(), memoryview(packed)
+    try:
+        # Deflate grows by about a thousand at most.
+        for start in range(0, len(view), STEP):
+            yield stream.decompress(view[start : start + STEP])
+            if stream.unused_data:
+                break
+    except zlib.error as error:
+        raise MeshwoodError(f"{what} is corrupt: {error}") from None
+    if not stream.eof or stream.unused_data:
         raise MeshwoodError(f"{what} is corrupt: its stream ends in the wrong place")

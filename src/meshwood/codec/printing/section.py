@@ -9,15 +9,17 @@ from meshwood.codec.printing._printer import Printer
 from meshwood.codec.printing.columns import Columns, corrupt_layout
 from meshwood.codec.printing.indices import decode_indices
 from meshwood.codec.printing.layout import read_layout
-from meshwood.codec.printing.packed import unpack_bytes
+from meshwood.codec.printing.packed import inflate, unpack_bytes
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
-WHOLE, PRINTED, PLACED = range(3)
+WHOLE, PRINTED, PLACED, PLACED_DEFLATED = range(4)
+PLACING = PLACED, PLACED_DEFLATED
 METHOD_NAMES = {
     WHOLE: "the whole file, under LZMA",
     PRINTED: "printed from the mesh",
     PLACED: "all but the arrays, under LZMA",
+    PLACED_DEFLATED: "all but the arrays, deflated",
 }
 BUFFER = 1 << 18  # stays in the cache while it is hashed and written
 
@@ -51,7 +53,8 @@ def printed_blocks(container: Container, mesh: Mesh, size: int, limits: Limits) 
 
 def layout_bytes(section: Section, size: int, limits: Limits) -> bytes:
     data = bytearray()
-    for block in unpack_bytes(section.data, "the layout"):
+    unpack = inflate if section.method == PLACED_DEFLATED else unpack_bytes
+    for block in unpack(section.data, "the layout"):
         data += block
         if len(data) > most_layout(size):
             raise corrupt_layout("it is far longer than its file")

@@ -8,6 +8,7 @@ from meshwood.arrays import Array
 from meshwood.codec.values.numbers.lattice import NO_LATTICE
 
 SAMPLE = 512  # two close values among these rule out most columns without a full sort
+LEAST_ROWS = 16  # fewer could save a few bytes at most
 LEAST_STEP = 1.25  # a finer lattice saves under a third of a bit a value
 MOSTLY_EVEN = 0.85  # of the gaps, within an eighth of a step; chance gives a quarter
 MOSTLY_FULL = 0.65  # of the lines in use, so that skipping the others hardly bends the ranks
@@ -15,6 +16,8 @@ MOSTLY_FULL = 0.65  # of the lines in use, so that skipping the others hardly be
 
 def find_lattices(table: Array, points: Array | None) -> list[Array]:
     """For each column, levels if they pay. `points` are the values before they were rounded."""
+    if len(table) < LEAST_ROWS:
+        return [NO_LATTICE] * table.shape[1]
     places = table if points is None else points
     gaps = np.diff(np.sort(places[:: len(places) // SAMPLE + 1].T), axis=1)
     crowded = ((gaps > 0.1) & (gaps < LEAST_STEP)).sum(axis=1) > 1

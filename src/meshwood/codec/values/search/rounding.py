@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -71,14 +72,44 @@ def may_beat_rounding(values: Array, precision: Precision, code: bytes) -> bool:
     They cannot if they have a few more bits that nothing predicts, as those of a scan have.
     """
     if len(values) < ALWAYS_TRIED:
-        return True
-    sample, short = values[:: len(values) // SAMPLE + 1], 8 * len(code) < NOISE_BITS * values.size
+        return not is_noise(values, precision)
+    return is_coarse(values, precision, 8 * len(code) < NOISE_BITS * values.size)
+
+
+def is_noise(values: Array, precision: Precision) -> bool:
+    """Whether a few rows are plainly finer than the grid: distinct, long, and unevenly spaced.
+
+    It is in plain Python, since it is meant to spare a small mesh the cost of NumPy's calls.
+    """
+    if values.dtype.kind != "f" or values.ndim != 2 or values.size == 0:
+        return False
+    sample, column = values[:: len(values) // 6 + 1].ravel().tolist(), np.sort(values[:, 0])
+    size, side = max(map(abs, sample)), float(column[-1]) - float(column[0])
+    fine = (side / 2 ** (precision.bits + 1) if precision.bits else precision.tolerance or 0) / 2
+    gaps = [b - a for a, b in pairwise(column[:16].tolist()) if a < b]
+    if len(gaps) < 3 or not (1e-30 < fine < size < 1e30 and math.isfinite(sum(sample))):
+        return False
+    most, slack = 0.75 * len(sample), size * 2.0 ** (-22 if values.itemsize < 8 else -50)
+    for base in 2, 10:
+        unit = base ** math.floor(math.log(fine, base))
+        if len([x for x in sample if (x + slack) % unit <= 2 * slack]) > most:
+            return False
+    least = min(gaps)
+    uneven = any(abs(math.remainder(gap, least)) > least / 16 for gap in gaps)
+    return uneven and len({*map(abs, sample)}) > most
+
+
+def is_coarse(values: Array, precision: Precision, short: bool = False) -> bool:
+    """Whether they lie no closer than the grid; or if their code is `short`, have few values."""
+    sample = values[:: len(values) // SAMPLE + 1]
     if sample.dtype.kind != "f":
         return short
     with np.errstate(all="ignore"):
-        gaps = np.diff(np.sort(sample.reshape(len(sample), -1).T.astype(np.float64)))
+        columns = np.array(sample.reshape(len(sample), -1).T, np.float64, order="C")
+        columns.sort()
+        gaps = columns[:, 1:] - columns[:, :-1]
         finest = gaps.min(axis=1, where=gaps > 0, initial=math.inf)
-        spare_bits = np.log2(precision.bound(sample) / finest[finest < math.inf]).sum()
+        spare_bits = np.log2(precision.bound(columns.T) / finest[finest < math.inf]).sum()
         return bool(spare_bits <= 0 or (short and (gaps > 0).mean() < FEW_DISTINCT))
 
 

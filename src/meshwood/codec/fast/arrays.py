@@ -1,0 +1,143 @@
+"""The answers about one array, and the choice among the ways to code it. Nothing here is frozen."""
+
+from collections.abc import Generator, Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meshwood.arrays import Array, Indices
+from meshwood.codec.connectivity.numbering import NOTHING
+from meshwood.codec.container.sections import Kind
+from meshwood.codec.fast.connectivity import Decoded
+from meshwood.codec.fast.forms import Integers, ranks_of
+from meshwood.codec.fast.predictors import predictor_answers
+from meshwood.codec.values.attributes._repeats import label_rows
+from meshwood.codec.values.dtypes import KINDS
+
+FREE, ON_SURFACE, ON_SPHERE = range(3)
+NO_REPEATS, NEAR, FAR = range(3)
+GROUP = 4
+NEARLY_ALL = 0.9  # if this share of the rows is distinct, asking about repeats cannot pay
+
+
+class Way(NamedTuple):
+    """`length` is that of the guide, or 0 for none."""
+
+    tie: int = FREE
+    repeats: int = NO_REPEATS
+    unfolds: bool = False
+    length: int = 0
+
+
+def labels_of(table: Array) -> Indices:
+    return label_rows(np.require(table, requirements=["C", "W"]).view(np.uint8))
+
+
+def encode_array(decoded: Decoded, kind: Kind, found: Integers, guided: bool) -> bytes:
+    """`guided` says that the mesh has both positions and attributes."""
+    rows, columns = found.table.shape
+    dtype = KINDS.index(found.restored.dtype.str[1:])
+    guides = guided and kind == Kind.POSITIONS
+    replay, codes = decoded.replay, []
+    mark = replay.mark()
+    for way in _ways(decoded, kind, found, guided):
+        replay.rewind(mark)
+        lists = answers(decoded, kind, found, way, guided)
+        codes.append(replay.array(lists, kind, dtype, rows, columns, guides))
+    return min(codes, key=len)
+
+
+def _ways(decoded: Decoded, kind: Kind, found: Integers, guided: bool) -> Iterator[Way]:
+    on_surface = len(decoded.corners) > 0
+    if kind == Kind.POSITIONS:
+        yield Way(ON_SURFACE if on_surface else FREE)
+        return
+    labels = labels_of(found.restored)
+    distinct = np.count_nonzero(labels == np.arange(len(labels))) / len(labels)
+    repeats = [NO_REPEATS] if distinct > NEARLY_ALL else [NO_REPEATS, NEAR, FAR]
+    unfolds, length = guided and on_surface, _unit_length(found)
+    shapes = [(FREE, 0)]
+    if length:
+        shapes = [(ON_SPHERE, 0), *[(ON_SPHERE, length), (FREE, length)] * unfolds]
+    for (tie, guide), how in product(shapes, repeats):
+        yield Way(tie, how, unfolds, guide)
+
+
+def _unit_length(found: Integers) -> int:
+    """That of the integers, if the rows are unit vectors."""
+    if (
+        found.table.shape[1] != 3
+        or not found.is_real
+        or not 2 < found.divisor / found.scale < 2**31 - 2
+    ):
+        return 0
+    with np.errstate(all="ignore"):
+        lengths = np.linalg.norm(found.restored[:: len(found.table) // 100 + 1], axis=1)
+        unit = np.median(np.abs(lengths - 1)) < 0.02 + found.scale / found.divisor
+    return round(found.divisor / found.scale) * bool(unit)
+
+
+def answers(
+    decoded: Decoded, kind: Kind, found: Integers, way: Way, guided: bool
+) -> Iterator[ArrayLike]:
+    by_wedge = yield from _sharing(decoded, kind, found.restored)
+    yield found.form()
+    columns = found.table.shape[1]
+    if guided and kind != Kind.POSITIONS and len(decoded.corners):
+        yield way.unfolds
+        yield (way.length,) * (way.unfolds and columns == 3)
+    source = _sources(decoded, kind, by_wedge)
+    for first in range(0, columns, GROUP):
+        group = slice(first, first + GROUP)
+        table = offered = found.table[:, group].take(source, axis=0)
+        repeats, fresh = NOTHING, None
+        if way.repeats or found.corrected:
+            restored = found.restored[:, group].take(source, axis=0)
+            offered = np.vstack([table, ranks_of(restored)]) if found.corrected else table
+            if way.repeats:
+                repeats, fresh = decoded.replay.repeats(labels_of(restored), way.repeats == FAR)
+        decoded.replay.offer(offered)
+        has_tie = table.shape[1] == 3
+        predictor = predictor_answers(decoded.replay, table, fresh, has_tie and way.tie != FREE)
+        yield [way.tie] * has_tie + [way.repeats != NO_REPEATS, *predictor]
+        yield repeats
+
+
+def _sharing(decoded: Decoded, kind: Kind, table: Array) -> Generator[ArrayLike, None, bool]:
+    """Returns whether rows are by wedge, and not by point or by face."""
+    if kind in (Kind.POSITIONS, Kind.FACE):
+        return False
+    by_wedge = kind == Kind.CORNER or decoded.is_split
+    if by_wedge:
+        labels, origin = labels_of(table).take(_item_at(decoded, kind)), decoded.replay.origin()
+        of_point = np.empty(len(decoded.points), np.int32)
+        of_point[origin] = labels
+        by_wedge = not np.array_equal(of_point.take(origin), labels)
+    yield by_wedge
+    if by_wedge:
+        yield decoded.replay.seams(labels)
+    return by_wedge
+
+
+def _item_at(decoded: Decoded, kind: Kind) -> Indices:
+    """The mesh's corner or vertex at each half-edge."""
+    return (
+        decoded.corner_at if kind == Kind.CORNER else decoded.mesh.corners.take(decoded.corner_at)
+    )
+
+
+def _sources(decoded: Decoded, kind: Kind, by_wedge: bool) -> Indices:
+    """The mesh's row for each of the plan."""
+    if kind == Kind.FACE:
+        return decoded.faces()
+    replay, loose = decoded.replay, len(decoded.loose)
+    source = np.zeros(replay.counts()[1], np.int32)
+    if kind == Kind.CORNER or by_wedge:
+        source[replay.row_at()] = _item_at(decoded, kind)
+    else:
+        source[replay.row_of()[: len(decoded.points)]] = decoded.points
+    if kind != Kind.CORNER:
+        source[len(source) - loose :] = decoded.loose
+    return source

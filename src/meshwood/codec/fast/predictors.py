@@ -1,0 +1,50 @@
+"""The weights of a group of columns, and whether to snap to targets; from a sample of its rows."""
+
+import numpy as np
+
+from meshwood.arrays import Array
+from meshwood.codec.fast._fit import fit_weights, try_weights
+from meshwood.codec.fast._replay import Replay
+
+LEAST_SAMPLED, MOST_SAMPLED = 400, 3000
+WEIGHT_BITS = 7  # about what a weight costs
+LEAST_SAVING = 0.125  # bits a value; snapping slows decoding, and the estimate is generous
+
+
+def predictor_answers(replay: Replay, table: Array, fresh: Array | None, tied: bool) -> list[int]:
+    """Whether to snap, the weights of each shape, and how each column follows those before it."""
+    if (guide := replay.guide()) is not None:
+        table = table - guide.reshape(-1, 3)
+    rows = None if fresh is None else np.flatnonzero(fresh).astype(np.int32)
+    count = len(table) if rows is None else len(rows)
+    sample = _sample(count)
+    terms, shapes = replay.terms(table, sample if rows is None else rows[sample])
+    coarseness = min(max(10 - (count.bit_length() + 1) // 2, 0), 7)
+    unit, found = 1024 >> coarseness, [coarseness]
+    weights = fit_weights(terms, shapes, unit, WEIGHT_BITS * len(sample) / max(count, 1))
+    for listed in (weights * unit).astype(int).tolist():
+        found += [1, *listed] if any(listed) else [0]
+    residuals, saving = try_weights(terms, shapes, weights, len(terms) // LEAST_SAMPLED + 1)
+    snaps = guide is None and saving > LEAST_SAVING
+    return [snaps, *found, *([] if tied else _carries(residuals))]
+
+
+def _sample(count: int) -> Array:
+    if count <= LEAST_SAMPLED:
+        return np.arange(1, count, dtype=np.int32)
+    # The uneven steps keep the sample from falling in step with a regular mesh.
+    steps = np.arange(min(count - 1, LEAST_SAMPLED + count // 24, MOST_SAMPLED))
+    places = (steps * 8 + (steps * steps >> 2 & 7)) * (count - 1) // (8 * len(steps))
+    return (1 + places).astype(np.int32)
+
+
+def _carries(residuals: Array) -> list[int]:
+    """Colours change together, and weights that sum to 1 change against each other."""
+    found, carried = [], residuals[:, 0]
+    for own in residuals.T[1:]:
+        slopes = own[carried != 0] / carried[carried != 0]
+        slope = round(64 * float(np.median(slopes.clip(-2, 2)))) if len(slopes) else 0
+        tried = [np.log2(np.abs(own - carried * k / 64) + 0.5).sum() for k in (0, slope, -64)]
+        found.append((0, slope, -64)[int(np.argmin(tried))])
+        carried = carried + own
+    return found
