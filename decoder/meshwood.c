@@ -19,21 +19,12 @@
 #include <string.h>
 
 #include "parts/state.c"
-
 #include "parts/entropy.c"
-
 #include "parts/word.c"
-
 #include "parts/faces.c"
-
 #include "parts/plan.c"
-
 #include "parts/geometry.c"
-
 #include "parts/rows.c"
-
 #include "parts/arrays.c"
-
 #include "parts/order.c"
-
 #include "parts/file.c"

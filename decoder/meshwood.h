@@ -57,14 +57,29 @@ enum {
     MWD_SOURCE
 };
 
+/* The methods of a layout. Those from MWD_PLACED are of glTF scenes. */
+enum { MWD_WHOLE, MWD_PRINTED, MWD_PLACED, MWD_PLACED_DEFLATED };
+
 /* The types of values, in the byte order of the machine. A complex number is two columns. */
-enum { MWD_U8 = 1, MWD_I8, MWD_U16, MWD_I16, MWD_U32, MWD_I32, MWD_U64, MWD_I64, MWD_F16, MWD_F32, MWD_F64 };
+enum {
+    MWD_U8 = 1,
+    MWD_I8,
+    MWD_U16,
+    MWD_I16,
+    MWD_U32,
+    MWD_I32,
+    MWD_U64,
+    MWD_I64,
+    MWD_F16,
+    MWD_F32,
+    MWD_F64
+};
 
 typedef struct {
     uint32_t kind, type, rows, columns;
     void *values; /* row after row */
-    /* These point into the file. The name is UTF-8 with no terminator. The layout is the stored type
-     * and shape of a row, for callers that tell booleans, complex numbers and matrices apart. */
+    /* These point into the file. The name is UTF-8 with no terminator. The layout is the stored
+     * type and shape of a row, which tells booleans, complex numbers and matrices apart. */
     const char *name;
     const uint8_t *layout;
     size_t name_size, layout_size;
@@ -99,7 +114,7 @@ mwd_status mwd_open(mwd_file *file, const void *data, size_t size);
 /* Takes the next section. Returns 0 if there is none. */
 int mwd_next_section(mwd_file *file, mwd_section *section);
 
-/* Decodes the next mesh; a scene has several. Unless it returns MWD_OK, there is nothing to free. */
+/* Decodes the next mesh; a scene has several. Only after MWD_OK is there anything to free. */
 mwd_status mwd_next_mesh(mwd_file *file, const mwd_allocator *allocator, const mwd_limits *limits,
                          mwd_mesh *mesh);
 

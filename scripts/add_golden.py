@@ -25,6 +25,10 @@ from digests import digest  # noqa: E402
 from edge_cases import EDGE_CASES  # noqa: E402
 from value_cases import CASES  # noqa: E402
 
+FAST_VALUES = """cloud corners extruded facets float16 float64 half-flipped huge-integers labels
+normals powers printed-places rounded-normals scan shared-hubs significant-digits smooth spikes
+terrain tiny wide""".split()
+
 
 def triangulations() -> dict[str, Triangulation]:
     return {
@@ -87,6 +91,37 @@ def files() -> Iterator[tuple[str, bytes]]:
     yield from exact_files()
     yield from welded_files()
     yield from scene_files()
+    yield from fast_files()
+
+
+def fast_files() -> Iterator[tuple[str, bytes]]:
+    lists, grid = face_lists(), shapes.grid(60, 60)
+    meshes = {name: lists[name] for name in ("empty", "polygons", "pieces", "random", "soup")}
+    meshes |= {f"mess-{n}": shapes.mess_with_everything(np.random.default_rng(n)) for n in (17, 19)}
+    meshes["no-rows"] = Mesh(np.zeros((0, 3)), [], vertex_attributes={"none": np.zeros(0)})
+    meshes["torn"] = shapes.torn(shapes.bumpy_torus(100))
+    meshes["half-turned"] = Mesh(None, np.r_[grid[:3600], grid[3600:, ::-1]])
+    meshes["hubs"] = Mesh(np.arange(900).reshape(-1, 3) ** 2 % 97, lists["random"].faces)
+    for name, mesh in meshes.items():
+        yield f"fast-{name}.mwd", compress(mesh, check=True, fast=True)
+        yield f"fast-{name}-reordered.mwd", compress(mesh, keep_order=False, check=True, fast=True)
+    for name in FAST_VALUES:
+        mesh, options = (CASES | EDGE_CASES)[name]()
+        options = {"keep_order": False, **options}
+        yield f"fast-{name}.mwd", compress(mesh, check=True, fast=True, **options)
+    sources = {name: exact_cases.FILES[name] for name in ("tables.obj", "binary.stl")}
+    for name, data in sources.items():
+        yield f"exact-fast-{name}.mwd", meshwood.compress_bytes(data, fast=True)
+    with patch.object(stl, "MOST_FACETS", 800):
+        parts = exact_cases.stl(*flat_grid(27))
+        yield "exact-fast-parts.stl.mwd", meshwood.compress_bytes(parts, fast=True)
+    sources = {
+        "character.gltf": scenes.character(8).gltf(),
+        "kinds.glb": scenes.every_kind(5).glb(),
+    }
+    for name, data in sources.items():
+        yield f"exact-fast-{name}.mwd", meshwood.compress_bytes(data, fast=True)
+        yield f"scene-fast-{name}.mwd", meshwood.compress_bytes(data, preset="web")
 
 
 def welded_files() -> Iterator[tuple[str, bytes]]:

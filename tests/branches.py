@@ -10,10 +10,9 @@ from pathlib import Path
 from types import ModuleType
 
 REFERENCE = Path(__file__).with_name("reference")
-MODULES = (
-    "stream fields floats pages model word joins connectivity order values exact decoder".split()
-)
-PAGES = "format-values.md", "format-exact.md"
+MODULES = "stream fields floats pages model word joins connectivity order values".split()
+MODULES += "fast", "exact", "decoder"
+PAGES = "format-values.md", "format-exact.md", "format-fast.md"
 # These state conventions of the pseudo-code, or run it, and decide nothing about a file.
 UNWATCHED = {"floats", "pages", "require", "clamp"}
 

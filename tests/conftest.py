@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -44,6 +45,12 @@ def judge():
         return import_module(name) if find_spec(name) else missing(f"{name} is not installed")
 
     return load
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Finds a program that only some tests need."""
+    return lambda name: shutil.which(name) or missing(f"{name} is not installed")
 
 
 def missing(reason):

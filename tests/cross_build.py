@@ -25,9 +25,11 @@ def codes():
         yield f"{name}.exact.mwd", meshwood.compress(mesh)
         plain = meshwood.Mesh(mesh.vertices, mesh.faces)
         yield f"{name}.rounded.mwd", meshwood.compress(plain, bits=14, keep_order=False)
+        yield f"{name}.fast.mwd", meshwood.compress(mesh, fast=True)
     for name, make in (CASES | EDGE_CASES).items():
         mesh, options = make()
         yield f"case-{name}.mwd", meshwood.compress(mesh, **options)
+        yield f"case-{name}-fast.mwd", meshwood.compress(mesh, fast=True, **options)
     yield "torus.code", meshwood.encode(meshwood.random_triangulation(5000, seed=0))
 
 

@@ -46,7 +46,8 @@ RARE void start_scale(scale *made, u32 band) {
 /* Move the slots towards the symbol that came, ever more slowly. Each keeps one slot at least. */
 HOT void learn(histogram *h, u32 symbol) {
     enum { ALL = SLOTS - 16 };
-    static const uint16_t edge[32] = {[16] = ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL};
+    static const uint16_t edge[32] = {[16] = ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL,
+                                      ALL,        ALL, ALL, ALL, ALL, ALL, ALL, ALL};
     const uint16_t *above = edge + (15 - (size_t)symbol);
     int rate = h->rate;
     if (!--h->wait && rate < 7) h->wait = (uint16_t)(1 << ++h->rate);

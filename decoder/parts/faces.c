@@ -96,7 +96,8 @@ static void cover(decoder *d, const u32 *sides, u32 edges) {
 
 /* What `cover` would give if there is no polygon, but sooner and in place. */
 static void remove_caps(decoder *d, const u32 *number) {
-    u32 *origin = d->origin, *twin = d->twin, *moved = take(d, d->edges / 3, sizeof *moved), kept = 0;
+    u32 *origin = d->origin, *twin = d->twin, *moved = take(d, d->edges / 3, sizeof *moved),
+        kept = 0;
     if (d->writer) d->sides = take(d, d->edges, sizeof *d->sides);
     if (d->status) return;
     for (u32 first = 0, edges = d->edges; first < edges; first += 3) {
@@ -111,7 +112,8 @@ static void remove_caps(decoder *d, const u32 *number) {
         for (u32 i = 0; i < 3 && d->sides; i++) d->sides[kept + i] = first + i;
         kept += 3;
     }
-    for (u32 h = 0; h < kept; h++) twin[h] = moved[twin[h] / 3] == NONE ? NONE : twin[h] - moved[twin[h] / 3];
+    for (u32 h = 0; h < kept; h++)
+        twin[h] = moved[twin[h] / 3] == NONE ? NONE : twin[h] - moved[twin[h] / 3];
     d->edges = kept;
     drop(d, moved);
 }
@@ -127,14 +129,17 @@ static void read_flips(decoder *d) {
             u32 t = d->twin[edge_of(d, c)];
             if (t != NONE && face_at(d, t) < f) seen[d->flips[face_at(d, t)]]++;
         }
-        flip = read_learnt(d, &d->in, counters + 6 * least(seen[0], 2) + 2 * least(seen[1], 2) + flip);
+        flip =
+            read_learnt(d, &d->in, counters + 6 * least(seen[0], 2) + 2 * least(seen[1], 2) + flip);
         d->flips[f] = (u8)flip;
     }
 }
 
 /* Returns the twins, cut along the seams. Seams run in paths, and where the last ones ran. */
 static u32 *read_seams(decoder *d) {
-    struct { u8 seams, waiting; } *at = take_filled(d, d->points, sizeof *at, 0);
+    struct {
+        u8 seams, waiting;
+    } *at = take_filled(d, d->points, sizeof *at, 0);
     i32 *counters = take_filled(d, 1024, sizeof *counters, 0);
     u32 *twin = take(d, d->edges, sizeof *twin), seam = 0;
     if (!d->seams) d->seams = take_filled(d, d->edges, 1, 0);
@@ -147,7 +152,7 @@ static u32 *read_seams(decoder *d) {
     for (u32 h = 0; h < d->edges; h++) {
         u32 t = d->twin[h], a = d->origin[h], b = d->origin[next(h)];
         if (t == NONE || t <= h) continue;
-        u32 context = (u32)d->seams[h] << 2 | (u32)(d->face_of && face_at(d, h) == face_at(d, t)) << 1 | seam;
+        u32 context = (u32)d->seams[h] << 2 | (u32)(face_at(d, h) == face_at(d, t)) << 1 | seam;
         context = (context << 2 | at[a].seams) << 1 | (--at[a].waiting == 0);
         context = (context << 2 | at[b].seams) << 1 | (--at[b].waiting == 0);
         seam = read_learnt(d, &d->in, counters + context);
@@ -169,7 +174,8 @@ static u32 *number_wedges(decoder *d, const u32 *twin, u32 *count) {
     for (u32 first = 0; first < d->edges && wedge; first++) {
         if (wedge[first] != NONE) continue;
         for (u32 h = first; h != NONE && wedge[h] == NONE; h = twin[previous(h)]) wedge[h] = *count;
-        for (u32 t = twin[first]; t != NONE && wedge[next(t)] == NONE; t = twin[next(t)]) wedge[next(t)] = *count;
+        for (u32 t = twin[first]; t != NONE && wedge[next(t)] == NONE; t = twin[next(t)])
+            wedge[next(t)] = *count;
         ++*count;
     }
     return wedge;
@@ -209,7 +215,8 @@ static void read_connectivity(decoder *d) {
     drop(d, kinds);
     d->vertices = d->points;
     if (!within(d, d->faces, indexable(d->limits->faces), MWD_TOO_MANY_FACES) ||
-        !within(d, d->corners, d->limits->corners, MWD_TOO_MANY_CORNERS)) return;
+        !within(d, d->corners, d->limits->corners, MWD_TOO_MANY_CORNERS))
+        return;
     if (d->corners && read_flag(d)) read_flips(d);
     if (d->corners && read_flag(d)) read_split(d);
     else d->vertex_at = d->origin;

@@ -48,7 +48,8 @@ static u32 crc32_of(const u8 *data, const u8 *end) {
     }
     for (; end - data >= 4; data += 4) {
         crc ^= word_at(data);
-        crc = table[3][crc & 255] ^ table[2][crc >> 8 & 255] ^ table[1][crc >> 16 & 255] ^ table[0][crc >> 24];
+        crc = table[3][crc & 255] ^ table[2][crc >> 8 & 255] ^ table[1][crc >> 16 & 255] ^
+              table[0][crc >> 24];
     }
     for (; data < end; data++) crc = crc >> 8 ^ table[0][(crc ^ *data) & 255];
     return ~crc;
@@ -69,7 +70,8 @@ mwd_status mwd_open(mwd_file *file, const void *data, size_t size) {
     }
     const u8 *end = c.at;
     for (u32 shift = 0; shift < 32; shift += 8) checksum |= take_byte(&c) << shift;
-    if (c.short_of_bytes || c.at != c.end || !version || checksum != crc32_of(data, end)) return MWD_DAMAGED;
+    if (c.short_of_bytes || c.at != c.end || !version || checksum != crc32_of(data, end))
+        return MWD_DAMAGED;
     if (newer) return MWD_NEWER;
     file->at = first;
     file->end = end;
@@ -85,7 +87,7 @@ int mwd_next_section(mwd_file *file, mwd_section *section) {
     return 1;
 }
 
-/* The type and the shape of a row, as in version 1. Booleans are bytes, and complex numbers pairs. */
+/* The type and the shape of a row. Booleans are bytes, and complex numbers are pairs. */
 static void take_layout(decoder *d, cursor *c, mwd_array *a) {
     u32 first = take_byte(c), type = first & 15, side = first >> 5;
     u64 columns = side == 7 || !side ? 1 : side;
@@ -93,7 +95,8 @@ static void take_layout(decoder *d, cursor *c, mwd_array *a) {
         u64 length = take_number(c);
         columns = require(d, length < 1 << 27 && columns * length < 1 << 27) ? columns * length : 0;
     }
-    require(d, type <= MWD_F64 + 2 && (a->kind != MWD_POSITIONS || (side == 3 && type && type <= MWD_F64)));
+    require(d, type <= MWD_F64 + 2 &&
+                   (a->kind != MWD_POSITIONS || (side == 3 && type && type <= MWD_F64)));
     a->columns = (u32)columns << (type > MWD_F64);
     a->type = !type ? MWD_U8 : least(type > MWD_F64 ? type - 2 : type, MWD_F64);
 }
@@ -122,15 +125,15 @@ static void read_array_section(decoder *d, const mwd_section *section, mwd_mesh 
         take_layout(d, &c, a);
         a->layout_size = (size_t)(c.at - a->layout);
     }
-    u64 size = (u64)a->rows * a->columns * type_size[a->type];
-    d->spent += size;
-    if (!require(d, !c.short_of_bytes) || !within(d, d->spent, d->limits->bytes, MWD_TOO_MANY_BYTES)) return;
-    a->values = take(d, size, 1);
-    if (!a->values) return;
+    d->spent += size_of(a);
+    if (!require(d, !c.short_of_bytes) ||
+        !within(d, d->spent, d->limits->bytes, MWD_TOO_MANY_BYTES))
+        return;
     mesh->array_count++;
     start_stream(d, c.at, (size_t)(c.end - c.at));
     if (same) read_changes(d, a, same->values);
-    else read_array(d, a, a->kind == MWD_POSITIONS && total > 1);
+    else read_array(d, a, a->kind == MWD_POSITIONS && total > 1, mesh->array_count == total);
+    if (!a->values) a->values = take(d, 0, 1);
 }
 
 static void read_mesh(decoder *d, mwd_file *file, mwd_mesh *mesh) {
@@ -142,7 +145,8 @@ static void read_mesh(decoder *d, mwd_file *file, mwd_mesh *mesh) {
         u32 is_array = section.kind >= MWD_POSITIONS;
         if (section.method != FAST && !(is_array && section.method == SAME_ARRAY))
             fail(d, section.method > FAST ? MWD_NEWER : MWD_NOT_FAST);
-        require(d, sections == 1 ? section.kind == kind : section.kind >= kind + (kind < MWD_VERTEX));
+        require(d,
+                sections == 1 ? section.kind == kind : section.kind >= kind + (kind < MWD_VERTEX));
         kind = section.kind;
         arrays += is_array;
     }

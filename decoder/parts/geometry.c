@@ -11,16 +11,12 @@ static i64 square_root(i64 x) {
     return root;
 }
 
-/* Shift numbers right alike, until they have at most `bits` bits. Returns their sum of sizes. */
-HOT u64 narrow(i64 *numbers, u32 count, u32 bits) {
-    u64 sum = 0, any = 0;
-    for (u32 i = 0; i < count; i++) {
-        sum += magnitude((u64)numbers[i]);
-        any |= magnitude((u64)numbers[i]);
-    }
+/* Shift numbers right alike, until they have at most `bits` bits. */
+HOT void narrow(i64 *numbers, u32 count, u32 bits) {
+    u64 any = 0;
+    for (u32 i = 0; i < count; i++) any |= magnitude((u64)numbers[i]);
     u32 shift = bit_length(any >> bits);
     for (u32 i = 0; i < count; i++) numbers[i] >>= shift;
-    return sum;
 }
 
 HOT i64 dot(const i64 *a, const i64 *b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
@@ -32,7 +28,8 @@ HOT void cross(const i64 *a, const i64 *b, i64 *out) {
 }
 
 static void step_between(const decoder *d, u32 from, u32 to, i64 *out) {
-    for (u32 c = 0; c < 3; c++) out[c] = (i64)(d->places[3 * (size_t)to + c] - d->places[3 * (size_t)from + c]);
+    for (u32 c = 0; c < 3; c++)
+        out[c] = (i64)(d->places[3 * (size_t)to + c] - d->places[3 * (size_t)from + c]);
 }
 
 static void locate_rows(decoder *d) {
@@ -57,12 +54,14 @@ static void find_guide(decoder *d, i64 length) {
         i64 normal[3] = {(i64)row[0], (i64)row[1], (i64)row[2]};
         narrow(normal, 3, 22);
         i64 size = square_root(dot(normal, normal) * 1024);
-        for (u32 c = 0; c < 3; c++) row[c] = size ? (u64)((normal[c] * length * 64 / size + 1) >> 1) : 0;
+        for (u32 c = 0; c < 3; c++)
+            row[c] = size ? (u64)((normal[c] * length * 64 / size + 1) >> 1) : 0;
     }
 }
 
-/* Turn a row's point about the end edge of its arc, into the plane of the triangle behind that edge.
- * Gives its place there in steps to NEXT and to BACK, of 2^12. Texture coordinates follow that. */
+/* Turn a row's point about the end edge of its arc, into the plane of the triangle behind that
+ * edge. Gives its place there in steps to NEXT and to BACK, of 2^12. Texture coordinates follow
+ * that. */
 static void unfold(const decoder *d, u32 row, u32 end, i64 *along, i64 *across) {
     const u32 *rows = d->plan.stencils[row].rows;
     i64 steps[9], *edge = steps, *back = steps + 3, *own = steps + 6;

@@ -3,7 +3,8 @@ enum { RECENT = 3, FOLLOWING = 4 * RECENT, JUMP };
 
 /* The decoded corner `step` places on from `corner` in its face. */
 HOT u32 turned(const decoder *d, u32 face, u32 corner, u32 step) {
-    u32 first = offset_of(d, face), size = offset_of(d, face + 1) - first, place = corner - first + step;
+    u32 first = offset_of(d, face), size = offset_of(d, face + 1) - first,
+        place = corner - first + step;
     return first + (place < size ? place : place < 2 * size ? place - size : place % size);
 }
 
@@ -61,16 +62,19 @@ static u32 *read_face_order(decoder *d) {
 static void order_corners(decoder *d, const u32 *starts) {
     u32 *order = d->corner_order = take(d, d->corners, sizeof *order);
     for (u32 i = 0; i < d->faces && order; i++) {
-        u32 face = starts ? d->face_order[i] : i, first = offset_of(d, face), end = offset_of(d, face + 1);
+        u32 face = starts ? d->face_order[i] : i, first = offset_of(d, face),
+            end = offset_of(d, face + 1);
         u32 corner = starts ? starts[i] : first, flip = d->flips && d->flips[face];
         for (u32 k = first; k < end; k++) {
             *order++ = corner;
-            corner = flip ? (corner == first ? end : corner) - 1 : corner + 1 == end ? first : corner + 1;
+            corner = flip                ? (corner == first ? end : corner) - 1
+                     : corner + 1 == end ? first
+                                         : corner + 1;
         }
     }
 }
 
-/* Vertices are numbered as the faces use them, or else their numbers are an array like any other. */
+/* Vertices are numbered as the faces use them, or else by an array like any other. */
 static void read_order(decoder *d) {
     u32 by_use = read_flag(d), *starts = read_face_order(d), made = 0;
     if (!starts) return;
@@ -88,7 +92,7 @@ static void read_order(decoder *d) {
             if (labels[v] == NONE) labels[v] = made++;
     } else {
         mwd_array array = {MWD_VERTEX, MWD_U32, d->vertices, 1, labels, NULL, NULL, 0, 0};
-        read_array(d, &array, 0);
+        read_array(d, &array, 0, 0);
     }
     for (u32 v = 0; v < d->vertices; v++) {
         if (!require(d, labels[v] < d->vertices && order[labels[v]] == NONE)) return;
@@ -101,7 +105,8 @@ static void read_order(decoder *d) {
 /* The faces as they are given back. This is the last use of the triangles. */
 static void list_faces(decoder *d, mwd_mesh *mesh) {
     u32 all_triangles = 1;
-    for (u32 f = 0; f < d->faces && d->offsets; f++) all_triangles &= d->offsets[f + 1] - d->offsets[f] == 3;
+    for (u32 f = 0; f < d->faces && d->offsets; f++)
+        all_triangles &= d->offsets[f + 1] - d->offsets[f] == 3;
     u32 in_place = d->vertex_at && !d->corner_order && all_triangles;
     mesh->corners = in_place ? d->vertex_at : take(d, d->corners, sizeof *mesh->corners);
     mesh->offsets = all_triangles ? NULL : take_filled(d, d->faces + 1, sizeof *mesh->offsets, 0);

@@ -39,7 +39,8 @@ HOT void visit(const search *s, u32 edge) {
     u32 *rows = made->rows, first = edge, last = edge, arc = 2, row;
     rows[LEFT] = rows[RIGHT_NEXT] = p->row_of[s->item_at[next(edge)]];
     rows[RIGHT] = rows[LEFT_NEXT] = p->row_of[s->item_at[previous(edge)]];
-    for (; arc < LONGEST_ARC && (row = row_across(s, previous(last))) != NONE && row != rows[LEFT]; arc++) {
+    for (; arc < LONGEST_ARC && (row = row_across(s, previous(last))) != NONE && row != rows[LEFT];
+         arc++) {
         last = s->twin[previous(last)];
         rows[RIGHT_NEXT] = rows[RIGHT];
         rows[RIGHT] = row;
@@ -84,12 +85,14 @@ static void traverse(decoder *d, const u32 *twin, u32 items) {
     for (size_t first = 0, edges = d->edges; first < edges; first += 3) {
         for (size_t h = first; h < first + 3; h++) degree[s.item_at[h]]++;
         if (RARELY((twin[first] | twin[first + 1] | twin[first + 2]) == NONE))
-            for (size_t h = first; h < first + 3; h++) degree[s.item_at[h]] += twin[h] == NONE ? 3 : 0;
+            for (size_t h = first; h < first + 3; h++)
+                degree[s.item_at[h]] += twin[h] == NONE ? 3 : 0;
     }
     for (size_t item = 0; item < items; item++) degree[item] = (u8)least(degree[item], 10);
     for (u32 start = 0, done = 0; start < d->edges && p->size < items; start += 3) {
         for (seed(&s, start); done < p->size; done++) {
-            u32 first = s.queue[2 * (size_t)done], h = twin[previous(s.queue[2 * (size_t)done + 1])];
+            u32 first = s.queue[2 * (size_t)done],
+                h = twin[previous(s.queue[2 * (size_t)done + 1])];
             for (; h != NONE && h != first; h = twin[previous(h)])
                 if (p->row_of[s.item_at[previous(h)]] == NONE) visit(&s, previous(h));
             for (h = h == NONE ? twin[first] : NONE; h != NONE; h = twin[next(h)])
@@ -125,13 +128,16 @@ static void drop_plan(decoder *d) {
 /* Loose vertices are the last items. The plan by point is kept until another is needed. */
 static int read_plan(decoder *d, u32 kind) {
     plan *p = &d->plan;
-    u32 by = kind == MWD_FACE ? BY_FACE : kind != MWD_POSITIONS && read_flag(d) ? BY_WEDGE : BY_POINT;
+    u32 by = kind == MWD_FACE                        ? BY_FACE
+             : kind != MWD_POSITIONS && read_flag(d) ? BY_WEDGE
+                                                     : BY_POINT;
     u32 items = by == BY_FACE ? d->faces : d->points - d->loose, *twin = d->twin;
     if (p->stencils && p->by == by && by != BY_WEDGE) return 1;
     drop_plan(d);
     p->by = by;
     p->item_at = by == BY_POINT ? d->origin : NULL;
-    if (by == BY_WEDGE && (twin = read_seams(d)) != NULL) p->item_at = number_wedges(d, twin, &items);
+    if (by == BY_WEDGE && (twin = read_seams(d)) != NULL)
+        p->item_at = number_wedges(d, twin, &items);
     u32 size = by == BY_FACE ? items : items + d->loose;
     p->stencils = take(d, size, sizeof *p->stencils);
     p->row_of = take_filled(d, size, sizeof *p->row_of, 255);

@@ -1,17 +1,15 @@
 /* Rows of up to four integers, each as its difference from a weighted sum of its stencil.
  *
- * The encoder fits the weights to the mesh, for each shape of stencil. On a surface, the column that
- * is nearest the normal comes last, since the other two say where on the surface the row lies.
+ * The encoder fits the weights to the mesh, for each shape of stencil. Of positions, the column
+ * that is nearest the normal comes last, since the other two say where on the surface the row lies.
  * All sums wrap at 64 bits.
  */
 enum { TERMS = 8, WEIGHT_UNIT = 22 };
-enum { FREE, ON_SURFACE, ON_SPHERE }; /* what ties the columns together */
 enum { FRESH, AS_LEFT, AS_RIGHT, AS_BEFORE, FAR };
 
 typedef struct {
-    u32 tie, repeats, snaps, unfolds;
+    u32 repeats, snaps, unfolds;
     i64 weights[SHAPES][TERMS]; /* of 2^10 */
-    i64 carries[GROUP];         /* of 2^6: how much of the row's residuals so far a column follows */
 } predictor;
 
 /* Running means of the sizes of residuals round a row, times 16. */
@@ -49,17 +47,13 @@ HOT void blend(const decoder *d, u32 row, const i64 *terms, u32 unfolds, i64 *ou
 }
 
 /* Orders the columns by the normal, and gives the slopes of the last along the others, of 2^16. */
-HOT void lean(const u64 *const *near, const u64 *guesses, u32 tie, u32 *order, i64 *slopes) {
+HOT void lean(const u64 *const *near, const u64 *guesses, u32 *order, i64 *slopes) {
     i64 normal[3], out[3], along[3];
-    if (tie == ON_SURFACE) {
-        for (u32 c = 0; c < 3; c++) {
-            out[c] = (i64)(2 * guesses[c] - near[LEFT_NEXT][c] - near[RIGHT_NEXT][c]);
-            along[c] = (i64)(near[RIGHT][c] - near[LEFT][c]);
-        }
-        cross(out, along, normal);
-    } else {
-        for (u32 c = 0; c < 3; c++) normal[c] = (i64)guesses[c];
+    for (u32 c = 0; c < 3; c++) {
+        out[c] = (i64)(2 * guesses[c] - near[LEFT_NEXT][c] - near[RIGHT_NEXT][c]);
+        along[c] = (i64)(near[RIGHT][c] - near[LEFT][c]);
     }
+    cross(out, along, normal);
     u64 x = magnitude((u64)normal[0]), y = magnitude((u64)normal[1]), z = magnitude((u64)normal[2]);
     u32 up = y >= x, shift = bit_length((x | y | z) >> 16 | 1) - 1;
     up += (2 - up) * ((z >= x) & (z >= y));
@@ -78,26 +72,39 @@ static u32 read_repeat(decoder *d, u32 row, u32 *last, histogram *models) {
     u32 context = row ? (u32)(backs[near[LEFT]] > 0) + (backs[near[RIGHT]] > 0) : 0;
     u32 way = read_symbol(d, &d->in, models + 1 + 3 * *last + context);
     *last = least(way, FAR);
-    backs[row] = way == FRESH ? 0 : way == AS_BEFORE ? before
-                 : way < AS_BEFORE ? row - near[way - AS_LEFT] : read_below(d, models, row + 1u);
+    backs[row] = way == FRESH       ? 0
+                 : way == AS_BEFORE ? before
+                 : way < AS_BEFORE  ? row - near[way - AS_LEFT]
+                                    : read_below(d, models, row + 1u);
     return backs[row] ? row - backs[row] : NONE;
 }
 
 /* On CAD parts and on grids, a value often repeats a neighbour's, or continues an edge. A target is
  * the sum of two rows of the stencil, less a third. Target 0 stands for the weighted guess. */
 enum { TARGETS = 16, SEEN = 5, FIRST_SUM, SEEN_BITS = 12 };
-static const u8 targets[TARGETS][3] = {
-    {0, 0, 0}, {LEFT, 0, 0}, {RIGHT, 0, 0}, {LEFT_BACK, 0, 0}, {RIGHT_BACK, 0, 0}, {0, 0, 0},
-    {LEFT, LEFT_NEXT, LEFT_BACK}, {RIGHT, RIGHT_NEXT, RIGHT_BACK}, {LEFT, RIGHT, LEFT_NEXT},
-    {LEFT, LEFT, LEFT_BACK}, {RIGHT, RIGHT, RIGHT_BACK}, {LEFT, RIGHT, LEFT_BACK},
-    {LEFT, RIGHT, RIGHT_BACK}, {LEFT, RIGHT, RIGHT_NEXT}, {LEFT, LEFT, LEFT_NEXT}, {RIGHT, RIGHT, RIGHT_NEXT}};
+static const u8 targets[TARGETS][3] = {{0, 0, 0},
+                                       {LEFT, 0, 0},
+                                       {RIGHT, 0, 0},
+                                       {LEFT_BACK, 0, 0},
+                                       {RIGHT_BACK, 0, 0},
+                                       {0, 0, 0},
+                                       {LEFT, LEFT_NEXT, LEFT_BACK},
+                                       {RIGHT, RIGHT_NEXT, RIGHT_BACK},
+                                       {LEFT, RIGHT, LEFT_NEXT},
+                                       {LEFT, LEFT, LEFT_BACK},
+                                       {RIGHT, RIGHT, RIGHT_BACK},
+                                       {LEFT, RIGHT, LEFT_BACK},
+                                       {LEFT, RIGHT, RIGHT_BACK},
+                                       {LEFT, RIGHT, RIGHT_NEXT},
+                                       {LEFT, LEFT, LEFT_NEXT},
+                                       {RIGHT, RIGHT, RIGHT_NEXT}};
 
 typedef struct {
     const u64 *const *near;
-    u64 guess, *seen;     /* the value that last came between this LEFT and RIGHT */
+    u64 guess, *seen; /* the value that last came between this LEFT and RIGHT */
     u32 column;
     scale *scale; /* that of the guess */
-    u32 sizes[2];         /* running means of the residuals from the two sorts of target */
+    u32 sizes[2]; /* running means of the residuals from the two sorts of target */
     histogram choices[(TARGETS + 1) * 16];
     u64 table[1 << SEEN_BITS];
 } snapper;
@@ -105,7 +112,8 @@ typedef struct {
 HOT u64 target_of(const snapper *s, u32 target) {
     u32 c = s->column;
     const u8 *rows = targets[target];
-    return target == SEEN ? *s->seen : s->near[rows[0]][c] + s->near[rows[1]][c] - s->near[rows[2]][c];
+    return target == SEEN ? *s->seen
+                          : s->near[rows[0]][c] + s->near[rows[1]][c] - s->near[rows[2]][c];
 }
 
 typedef struct {
@@ -121,11 +129,13 @@ static u32 read_target(decoder *d, stream *in, histogram *h, const snapper *s, s
 #endif
 
 /* Reads which target a value is near; and unless that is 0, the value. `before` is the last one. */
-HOT u32 read_snapped(decoder *d, stream *in, snapper *s, u32 j, u32 before, u32 shape, size_t index, u64 *value) {
+HOT u32 read_snapped(decoder *d, stream *in, snapper *s, u32 j, u32 before, u32 shape, size_t index,
+                     u64 *value) {
     u32 c = s->column;
     u64 left = s->near[LEFT][c], right = s->near[RIGHT][c];
     u32 behind = (left == s->near[LEFT_BACK][c]) | (right == s->near[RIGHT_BACK][c]);
-    histogram *h = s->choices + 16 * before + 8 * (j == 2) + 4 * (shape == ARC_2) + 2 * behind + (left == right);
+    histogram *h = s->choices + 16 * before + 8 * (j == 2) + 4 * (shape == ARC_2) + 2 * behind +
+                   (left == right);
     if (!h->starts[16]) start_evenly(h);
     s->seen = s->table + (((left + right) * 4 + c) * 0x9E3779B97F4A7C15u >> (64 - SEEN_BITS));
     u32 target = read_target(d, in, h, s, index), sort = target >= FIRST_SUM;
@@ -137,24 +147,26 @@ HOT u32 read_snapped(decoder *d, stream *in, snapper *s, u32 j, u32 before, u32 
 }
 
 /* One row that repeats none. `out` gets its values less the guide. */
-HOT void read_row(decoder *d, stream *in, const predictor *p, const pass *s, u32 row, u32 columns, u32 tie, u32 plain) {
+HOT void read_row(decoder *d, stream *in, const predictor *p, const pass *s, u32 row, u32 columns,
+                  u32 on_surface) {
     const stencil *stencil = d->plan.stencils + row;
     size_t first = (size_t)row * columns;
-    const u64 *near[SOURCES], *guide = plain || !d->guide ? NULL : d->guide + first;
+    const u64 *near[SOURCES], *guide = on_surface || !d->guide ? NULL : d->guide + first;
     for (u32 k = 0; k < SOURCES; k++) near[k] = s->table + (size_t)stencil->rows[k] * columns;
-    i64 weights[SOURCES], slopes[GROUP] = {1, 1, 1, 1};
+    i64 weights[SOURCES], slopes[GROUP] = {0};
     u64 guesses[GROUP];
     u32 order[GROUP] = {0, 1, 2, 3}, target = TARGETS;
-    blend(d, row, p->weights[stencil->shape], !plain && p->unfolds, weights);
+    blend(d, row, p->weights[stencil->shape], !on_surface && p->unfolds, weights);
     for (u32 k = RIGHT; k < SOURCES; k++) weights[LEFT] -= weights[k];
     for (u32 c = 0; c < columns; c++) {
         u64 sum = 1 << (WEIGHT_UNIT - 1);
         for (u32 k = LEFT; k < SOURCES; k++) sum += (u64)weights[k] * near[k][c];
         guesses[c] = near[LEFT][c] + (u64)((i64)sum >> WEIGHT_UNIT) + (guide ? guide[c] : 0);
     }
-    if (tie != FREE) lean(near, guesses, tie, order, slopes);
+    if (on_surface) lean(near, guesses, order, slopes);
 
-    const memory *left = s->memories + stencil->rows[LEFT], *right = s->memories + stencil->rows[RIGHT];
+    const memory *left = s->memories + stencil->rows[LEFT],
+                 *right = s->memories + stencil->rows[RIGHT];
     memory around, made = {{0}};
     for (u32 j = 0; j < GROUP; j++) around.sizes[j] = left->sizes[j] + right->sizes[j];
     u64 carried = 0;
@@ -162,8 +174,7 @@ HOT void read_row(decoder *d, stream *in, const predictor *p, const pass *s, u32
     for (u32 j = 0; j < columns; j++) {
         u32 c = order[j], expected = around.sizes[j];
         u64 guess = guesses[c], value = 0;
-        if (tie == FREE) guess += (u64)((i64)(carried * (u64)p->carries[j] + 32) >> 6);
-        else if (j == 2) guess += (u64)((i64)(carried + 32768) >> 16);
+        if (on_surface && j == 2) guess += (u64)((i64)(carried + 32768) >> 16);
         scale *size = choose(d, j, band_of(expected));
         if (s->snapper) {
             snapper *snap = s->snapper;
@@ -181,17 +192,17 @@ HOT void read_row(decoder *d, stream *in, const predictor *p, const pass *s, u32
         s->table[first + c] = value - (guide ? guide[c] : 0);
         carried += (value - guesses[c]) * (u64)slopes[j];
     }
-    if (tie != FREE) made.sizes[0] = made.sizes[1] = (made.sizes[0] + made.sizes[1]) / 2;
+    if (on_surface) made.sizes[0] = made.sizes[1] = (made.sizes[0] + made.sizes[1]) / 2;
     s->memories[row] = made;
 }
 
-/* The usual case of positions gets a loop of its own. */
+/* Positions get loops of their own, which the compiler can unroll. */
 static void read_surface(decoder *d, const predictor *p, pass s) {
     stream in = d->in;
     const pass simple = {s.table, s.memories, NULL};
     u32 rows = d->plan.size;
-    for (u32 row = 0; row < rows && s.snapper; row++) read_row(d, &in, p, &s, row, 3, ON_SURFACE, 1);
-    for (u32 row = 0; row < rows && !s.snapper; row++) read_row(d, &in, p, &simple, row, 3, ON_SURFACE, 1);
+    for (u32 row = 0; row < rows && s.snapper; row++) read_row(d, &in, p, &s, row, 3, 1);
+    for (u32 row = 0; row < rows && !s.snapper; row++) read_row(d, &in, p, &simple, row, 3, 1);
     d->in = in;
 }
 
@@ -201,40 +212,41 @@ static void read_any(decoder *d, const predictor *p, pass s, u32 columns) {
     for (u32 row = 0, way = FRESH; row < d->plan.size; row++) {
         u32 same = d->backs ? read_repeat(d, row, &way, models) : NONE;
         if (same == NONE) {
-            read_row(d, &d->in, p, &s, row, columns, p->tie, 0);
+            read_row(d, &d->in, p, &s, row, columns, 0);
             continue;
         }
         s.memories[row] = s.memories[d->plan.stencils[row].rows[LEFT]];
-        for (size_t c = 0, own = (size_t)row * columns, other = (size_t)same * columns; c < columns; c++)
-            s.table[own + c] = s.table[other + c] + (d->guide ? d->guide[other + c] - d->guide[own + c] : 0);
+        for (size_t c = 0, own = (size_t)row * columns, other = (size_t)same * columns; c < columns;
+             c++)
+            s.table[own + c] =
+                s.table[other + c] + (d->guide ? d->guide[other + c] - d->guide[own + c] : 0);
     }
 }
 
 static i64 read_weight(decoder *d, u32 band) {
-    return clamp((i64)read_near(d, &d->in, choose(d, 3, band), 0, NO_INDEX), -(1 << 16), 1 << 16);
+    return clamp((i64)read_near(d, &d->in, choose(d, 0, band), 0, NO_INDEX), -(1 << 16), 1 << 16);
 }
 
-static void read_rows(decoder *d, u64 *table, u32 columns) {
+static void read_rows(decoder *d, u64 *table, u32 columns, int on_surface) {
     predictor p;
     memset(&p, 0, sizeof p);
     p.unfolds = d->point_of != NULL;
-    p.tie = columns == 3 ? (u32)read_bits(d, &d->in, 2) : FREE;
-    p.repeats = read_flag(d);
+    p.repeats = !on_surface && read_flag(d);
     p.snaps = read_flag(d) && !d->guide;
+    forget_residuals(d);
     u32 coarseness = (u32)read_bits(d, &d->in, 3);
     for (u32 shape = 0; shape < SHAPES; shape++)
         for (u32 k = 0, given = read_flag(d); k < TERMS && given; k++)
             p.weights[shape][k] = read_weight(d, 25 - 2 * coarseness) * (1 << coarseness);
-    for (u32 j = 1; j < columns && p.tie == FREE; j++) p.carries[j] = read_weight(d, 16);
     forget_residuals(d);
-    if (!require(d, p.tie <= ON_SPHERE)) return;
-    pass s = {table, take(d, d->plan.size, sizeof *s.memories), p.snaps ? take_filled(d, 1, sizeof(snapper), 0) : NULL};
+    pass s = {table, take(d, d->plan.size, sizeof *s.memories),
+              p.snaps ? take_filled(d, 1, sizeof(snapper), 0) : NULL};
     d->backs = p.repeats ? take(d, d->plan.size, sizeof *d->backs) : NULL;
     if (d->status) return;
     /* Row 0 is predicted from zeros. */
     memset(s.memories, 0, sizeof *s.memories);
     memset(table, 0, columns * sizeof *table);
-    if (p.tie == ON_SURFACE && !(p.repeats | p.unfolds)) read_surface(d, &p, s);
+    if (on_surface) read_surface(d, &p, s);
     else read_any(d, &p, s, columns);
     drop(d, s.snapper);
     drop(d, s.memories);

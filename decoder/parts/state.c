@@ -92,7 +92,7 @@ typedef struct {
 
     /* The triangles: at first the closed surfaces, and then those that cover the mesh's faces. */
     u32 edges, *origin, *twin; /* the point that a half-edge leaves; its twin, or NONE */
-    u32 points, vertices, loose, faces, corners; /* loose ones are in no face, and come last */
+    u32 points, vertices, loose, faces, corners;  /* loose ones are in no face, and come last */
     u32 *offsets, *face_of, *corner_at, *edge_of; /* NULL while faces and triangles are the same */
     u32 *vertex_at; /* each half-edge; `origin`, unless points are split into several vertices */
     u32 *sides;     /* each corner's half-edge in the closed surfaces, while those matter */
@@ -100,12 +100,12 @@ typedef struct {
     u8 *seams; /* at each half-edge: 2 if the split has one, plus 1 if the last seams had */
 
     plan plan;
-    u64 *places;  /* the integers of the positions, three to a point; NULL if none are needed */
-    u64 *guide;   /* for each row, the normal that the positions give it; or NULL */
+    u64 *places;   /* the integers of the positions, three to a point; NULL if none are needed */
+    u64 *guide;    /* for each row, the normal that the positions give it; or NULL */
     u32 *point_of; /* each row, while there are places */
-    u32 *backs; /* for each row, how far back the one that it repeats is; or NULL */
+    u32 *backs;    /* for each row, how far back the one that it repeats is; or NULL */
     u32 *vertex_order, *face_order, *corner_order; /* the decoded item at each place, or NULL */
-    u32 *labels; /* the place of each decoded vertex, or NULL */
+    u32 *labels;                                   /* the place of each decoded vertex, or NULL */
 
     /* These are filled when they are first needed. */
     uint16_t squash[2 * SQUASH + 1];

@@ -14,7 +14,7 @@ typedef struct {
     u32 node, parent, edge, stems;
 } sector;
 
-/* Across a side of the border lies a half-edge; or if `mate` is ~s, the edge that opened sector s. */
+/* Across a side of the border lies a half-edge; or as ~s, the edge that opened sector s. */
 typedef struct {
     u32 origin, mate;
 } side;
@@ -60,7 +60,8 @@ HOT u32 read_step(decoder *d, stream *in, walk *w, const side *top, u32 question
     u32 corner = (u32)w->look[top[-1].origin] << 3 | question;
     u32 all = (corner << 8 | w->look[top[-2].origin]) << 8 | w->look[top->origin];
     int16_t *brief = w->weights + (corner << 2 | (history & 3));
-    int16_t *full = w->weights + WEIGHTS + ((all + (history & 1023) * 0x2545F491u) * 0x9E3779B1u >> 18);
+    int16_t *full =
+        w->weights + WEIGHTS + ((all + (history & 1023) * 0x2545F491u) * 0x9E3779B1u >> 18);
     u32 logit = (u32)(*brief + *full + (32 * SQUASH - QUARTER)) >> 5;
     if (RARELY(logit > 2 * SQUASH)) logit = logit >> 26 ? 0 : 2 * SQUASH;
     u32 ones = d->squash[logit];
@@ -121,7 +122,8 @@ HOT void add_edge(u8 *look) { *look = (u8)(*look + (*look % KIND < MOST_DEGREE))
 
 /* One connected surface. A planar one has a Schnyder wood inside its first three nodes. */
 HOT int close_piece(decoder *d, stream *in, walk *w) {
-    u32 outer = read_learnt(d, in, w->counters) ? w->made + 3 : 0, here = NONE, history = 0, left = w->opened;
+    u32 outer = read_learnt(d, in, w->counters) ? w->made + 3 : 0, here = NONE, history = 0,
+        left = w->opened;
     side *floor = w->border + 2, *top = floor;
     for (;;) {
         u32 stems = here == NONE ? 0 : w->sector[here].stems, step;
@@ -182,9 +184,12 @@ static u8 *read_word(decoder *d, u32 pieces) {
     d->points = w.nodes = read_count(d);
     u32 handles = read_count(d), odd = read_count(d);
     u64 sectors = w.nodes + 2 * (u64)handles, triangles = 2 * sectors - 4 * (u64)pieces;
-    if (!require(d, sectors >= 3 * (u64)pieces && odd <= w.nodes && triangles <= MOST_INDEX / 3)) return NULL;
+    if (!require(d, sectors >= 3 * (u64)pieces && odd <= w.nodes && triangles <= MOST_INDEX / 3))
+        return NULL;
     /* A side of a face makes at most two triangles, one towards a centre and one in a cap. */
-    if (!within(d, w.caps | w.centres ? triangles / 2 : 3 * triangles, d->limits->corners, MWD_TOO_MANY_CORNERS)) return NULL;
+    if (!within(d, w.caps | w.centres ? triangles / 2 : 3 * triangles, d->limits->corners,
+                MWD_TOO_MANY_CORNERS))
+        return NULL;
     w.sectors = (u32)sectors;
     w.edges = d->edges = 3 * (u32)triangles;
     u32 *odds = w.odd = read_table(d, odd, 2, w.nodes);

@@ -11,6 +11,8 @@ from reference.stream import Invalid
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
 # The reference decoder would take hours over the large one.
 NAMES = sorted(p.name for p in GOLDEN.iterdir() if p.suffix != ".json" and "large-" not in p.name)
+REPEAT = "symbol(models[way, sum((backs[r] > 0 for r in row.near[:2] if v))])"
+LOGIT = "sum((w.weights[k] for k in chosen)) - 2250 >> 5"
 # Every branch is reached. These are bounds, and each says why no small golden file passes it.
 UNREACHED = {
     "read_shared: one is past 1": "it takes 6.7 million nodes, which large-pinch.mwd has",
@@ -22,6 +24,14 @@ UNREACHED = {
     "read_weights: divide(change, 2 ** precision) is past -32": "fitted changes are within 17",
     "read_weights: max(divide(change, 2 ** precision), -32) is past 32": "likewise",
     "unpack_motion: w * w + x * x + y * y + z * z is past 1.0": "no rotation rounds to zero",
+    "learnt: 2 ** 14 + (c.lead >> 8) is past 2 ** 15 - 1": "a step rounds down, and stops short",
+    "number: size + bits(6) is past 64": "the encoder writes no longer number",
+    "read_floats: 6 + 2 * (unit - exponent(value)) is past 119": "only 0 is so far below the step",
+    f"read_rows: {REPEAT} is past 4": "the encoder writes the five ways",
+    "read_rows: term is past -2 ** 16": "the encoder clips its weights",
+    "read_rows: term is past 2 ** 16": "likewise",
+    f"read_step: {LOGIT} is past -640": "a weight stops learning near 430",
+    f"read_step: {LOGIT} is past 640": "likewise",
 }
 
 

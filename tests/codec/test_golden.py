@@ -11,13 +11,13 @@ import meshwood
 from meshwood.cli import main
 from meshwood.codec.connectivity import word
 from meshwood.codec.container.fields import ARRAY_KINDS
-from meshwood.codec.container.sections import SAME_ARRAY, Kind, unpack
+from meshwood.codec.container.sections import FAST, SAME_ARRAY, Kind, unpack
 from meshwood.codec.values import section as values
 from meshwood.codec.verification import compare_with_source
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
 DIGESTS = json.loads((GOLDEN / "digests.json").read_text())
-METHODS = {Kind.CONNECTIVITY: 4, Kind.ORDER: 4, Kind.INDICES: 1, Kind.LAYOUT: 3, Kind.SOURCE: 3}
+METHODS = {Kind.CONNECTIVITY: 4, Kind.ORDER: 4, Kind.INDICES: 1, Kind.LAYOUT: 4, Kind.SOURCE: 3}
 
 
 @pytest.mark.parametrize("name", DIGESTS)
@@ -29,11 +29,12 @@ def test_there_is_one_for_every_section_and_method():
     sections = [s for path in GOLDEN.glob("*.mwd") for s in unpack(path).sections]
     assert {s.kind for s in sections} == set(Kind)
     for kind in set(Kind) - set(ARRAY_KINDS):
-        methods = METHODS.get(kind, 2)
-        assert {s.method for s in sections if s.kind == kind} == set(range(methods))
+        methods = {*range(METHODS.get(kind, 2)), *([FAST] if kind <= Kind.ORDER else [])}
+        assert {s.method for s in sections if s.kind == kind} == methods
     assert {s.method for s in sections if s.kind in ARRAY_KINDS} == {
         *values.METHOD_NAMES,
         SAME_ARRAY,
+        FAST,
     }
     assert {path.name for path in GOLDEN.iterdir()} == {*DIGESTS, "digests.json"}
 

@@ -48,11 +48,12 @@ def damage(data, rng):
 def damage_section(data, rng):
     """The file with one section changed, under a checksum that fits."""
     sections = decoder.read_container(data)[1]
-    chosen, data = rng.integers(len(sections)), b"\x89MWD\x01\x00"
+    chosen, data = rng.integers(len(sections)), data[:5] + b"\x00"
     for i, (kind, method, content) in enumerate(sections):
         content = damage(content, rng) if i == chosen else content
-        tag = (i == len(sections) - 1) << 7 | kind << 4 | method
-        data += bytes([tag, 128 | len(content) & 127, len(content) >> 7]) + content
+        last = (i == len(sections) - 1) << 7
+        tag = [last | kind << 4 | method] if data[4] == 1 else [last | kind, method]
+        data += bytes([*tag, 128 | len(content) & 127, len(content) >> 7]) + content
     return data + zlib.crc32(data).to_bytes(4, "little")
 
 
@@ -158,3 +159,16 @@ def test_damaged_values():
     rng = np.random.default_rng(0)
     files = [meshwood.compress(mess_with_values(rng), keep_order=False) for _ in range(6)]
     assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 6])
+
+
+def test_fast_meshes():
+    rng = np.random.default_rng(0)
+    for options in [{}, {"bits": 9, "keep_order": False}, {"tolerance": 0.1}] * 20:
+        mesh = shapes.mess_with_everything(rng)
+        assert_agree(MESH, meshwood.compress(mesh, fast=True, **options))
+
+
+def test_damaged_fast_meshes():
+    rng = np.random.default_rng(0)
+    files = [meshwood.compress(mess_with_values(rng), fast=True) for _ in range(20)]
+    assert_agree_on_damage(MESH, [damage_section(data, rng) for data in files * 20])

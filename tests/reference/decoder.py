@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 from .connectivity import Connectivity
-from .exact import check_source, place_part, print_part, read_source, unpacked
+from .exact import check_source, inflated, place_part, print_part, read_source, unpacked
+from .fast import FastMesh
 from .fields import Bytes, skip_precision, utf8
 from .order import read_order
 from .stream import Invalid, Stream, require
@@ -22,7 +23,8 @@ ORIGINS += ["glb", "gltf", "3mf", "planar_code", "edge_code", "ascii", "twins"]
 CONNECTIVITY, ORDER, POSITIONS, VERTEX, FACE, CORNER, METADATA, BATCH = range(8)
 INDICES, LAYOUT, SOURCE = range(8, 11)
 DOMAINS = {POSITIONS: "positions", VERTEX: "vertex", FACE: "face", CORNER: "corner"}
-METHODS = {CONNECTIVITY: 4, ORDER: 4, INDICES: 1, LAYOUT: 3, SOURCE: 3} | dict.fromkeys(DOMAINS, 7)
+FAST, SAME = 16, 6
+METHODS = {CONNECTIVITY: 4, ORDER: 4, INDICES: 1, LAYOUT: 4, SOURCE: 3} | dict.fromkeys(DOMAINS, 7)
 
 
 @dataclass
@@ -57,7 +59,12 @@ def read_container(data):
         content = source.take(source.number())
         methods = METHODS.get(kind, 2)
         require(kind <= SOURCE, "a kind is unknown")
-        require(method < methods or (kind, content) == (BATCH, b""), "a method is unknown")
+        require(
+            method < methods
+            or (method == FAST and kind <= CORNER)
+            or (kind, content) == (BATCH, b""),
+            "a method is unknown",
+        )
         sections.append((kind, method, content))
     require(not source.left, "bytes follow the last section")
     old = {CONNECTIVITY: 2, ORDER: 2, METADATA: 2, BATCH: 256} | dict.fromkeys(DOMAINS, 6)
@@ -80,7 +87,7 @@ def restore(data):
     require(kind == SOURCE and sections and sections[-1][0] == LAYOUT, "it is no exact file")
     exact, size, digest = read_source(method, content)
     if method == 2:
-        require(sections[-1][1] == 2, "a scene is not placed")
+        require(sections[-1][1] >= 2, "a scene is not placed")
         return read_part(origin, sections, 2**63)
     ends = [place for place, section in enumerate(sections, 1) if section[0] == LAYOUT]
     require(exact and len(ends) <= 1 + size // 2**16, "it has too many parts")
@@ -90,12 +97,12 @@ def restore(data):
 
 def read_part(origin, sections, size):
     *sections, (_, printed, content) = sections
-    if printed == 2:
+    if printed >= 2:
         require(all(kind <= FACE for kind, _, _ in sections), "a section cannot be placed")
         starts = [n for n, section in enumerate(sections) if n == 0 or section[0] == CONNECTIVITY]
         parts = [sections[a:b] for a, b in pairwise([*starts, len(sections)])]
         meshes = [(read_mesh(origin, part), ORDER in [s[0] for s in part]) for part in parts]
-        return place_part(meshes, unpacked(content), size)
+        return place_part(meshes, (unpacked, inflated)[printed - 2](content), size)
     require(bool(sections) == printed, "a mesh and a layout come together")
     if not printed:
         return unpacked(content)
@@ -136,6 +143,9 @@ def read_mesh(origin, sections):
     require(kinds[0] == CONNECTIVITY and max(kinds) < BATCH, "it is no mesh")
     for a, b in pairwise(kinds):
         require(a < b or VERTEX <= a == b <= CORNER, "the sections are out of order")
+    if sections[0][1] == FAST:
+        return read_fast_mesh(origin, sections)
+    require(all(method != FAST for _, method, _ in sections), "the profiles are mixed")
     connectivity = Connectivity(sections[0][2], sections[0][1])
     mesh = Mesh(origin, connectivity.given_count, connectivity.given_faces)
     order, split = None, connectivity.split
@@ -153,11 +163,8 @@ def read_mesh(origin, sections):
         elif kind == METADATA:
             mesh.metadata = read_metadata(content, method)
         else:
-            source = Bytes(content)
-            key = DOMAINS[kind], None if kind == POSITIONS else source.text()
-            require(key not in mesh.arrays, "two arrays have one name")
-            skip_precision(source)
-            if method == 6:
+            key, source = open_array(mesh, kind, content)
+            if method == SAME:
                 earlier = list(mesh.arrays)[source.number() :][:1]
                 require(earlier and earlier[0][0] == key[0] and not source.left, "it repeats none")
                 mesh.arrays[key] = mesh.arrays[earlier[0]]
@@ -169,6 +176,31 @@ def read_mesh(origin, sections):
             mesh.arrays[key] = array[split.welded]
     if order:
         reorder(mesh, *order)
+    return mesh
+
+
+def open_array(mesh, kind, content):
+    source = Bytes(content)
+    key = DOMAINS[kind], None if kind == POSITIONS else source.text()
+    require(key not in mesh.arrays, "two arrays have one name")
+    skip_precision(source)
+    return key, source
+
+
+def read_fast_mesh(origin, sections):
+    fast = FastMesh(sections[0][2])
+    mesh = Mesh(origin, fast.mesh.vertices, [])
+    for kind, method, content in sections[1:]:
+        if kind == METADATA:
+            mesh.metadata = read_metadata(content, method)
+        elif kind == ORDER:
+            require(method == FAST, "the profiles are mixed")
+            fast.read_order(content)
+        else:
+            require(method in (FAST, SAME), "the profiles are mixed")
+            key, source = open_array(mesh, kind, content)
+            mesh.arrays[key] = fast.read_array(source, key[0], method == SAME)
+    mesh.faces = fast.faces()
     return mesh
 
 

@@ -5,6 +5,7 @@ import hashlib
 import lzma
 import math
 import struct
+import zlib
 from decimal import Decimal
 from types import SimpleNamespace
 
@@ -28,7 +29,7 @@ def shortest(bits):
 def read_source(method, data):
     """Whether the file is exact, and the size and the digest of its source."""
     source = Bytes(data)
-    require(source.byte() < 8, "the source section is unknown")
+    require(source.byte() < 16, "the source section is unknown")
     size, digest = source.number(), source.take(8 if method else 32)
     for _ in range(source.number() // 2 if method == 2 else 0):
         source.text()
@@ -53,6 +54,16 @@ def unpacked(data):
     except lzma.LZMAError as error:
         raise Invalid("the packed bytes are corrupt") from error
     require(stream.eof and not stream.unused_data, "the packed bytes end wrongly")
+    return found
+
+
+def inflated(data):
+    stream = zlib.decompressobj()
+    try:
+        found = stream.decompress(data)
+    except zlib.error as error:
+        raise Invalid("the deflated bytes are corrupt") from error
+    require(stream.eof and not stream.unused_data, "the deflated bytes end wrongly")
     return found
 
 

@@ -151,30 +151,28 @@ def fit_weights(
     return result
 
 
-def try_weights(
+def snapping_saves(
     terms: cython.double[:, :, ::1],
     shapes: cython.uchar[::1],
     weights: cython.double[:, ::1],
     step: cython.int,
-) -> tuple[Array, float]:
-    """The residuals of some rows, and the bits a value that the likely targets would save."""
-    result = np.empty(((terms.shape[0] + step - 1) // step, terms.shape[1]))
-    residuals: cython.double[:, ::1] = result
+) -> float:
+    """About how many bits a value the likely targets would save, on every `step`th row."""
+    rows: cython.Py_ssize_t = (terms.shape[0] + step - 1) // step
     saving: cython.double = 0
     i: cython.Py_ssize_t
     c: cython.Py_ssize_t
     with cython.nogil:
-        for i in range(residuals.shape[0]):
+        for i in range(rows):
             own: cython.p_double = cython.address(weights[shapes[i * step], 0])
             for c in range(terms.shape[1]):
                 t: cython.p_double = cython.address(terms[i * step, c, 0])
-                residuals[i, c] = _residual(t, own)
                 x: cython.double = t[8]  # all are less LEFT; y is less RIGHT
                 y: cython.double = x - t[0]
                 near: cython.double = min(fabs(x), fabs(y), fabs(x - t[3]), fabs(x - t[4]))
                 near = min(near, fabs(x - t[1] + t[3]), fabs(y - t[2] + t[4]), fabs(y + t[1]))
                 near = min(near, fabs(x + t[3]), fabs(y - t[0] + t[4]))
                 near = min(near, fabs(y + t[3]), fabs(y + t[4]))
-                ratio: cython.double = (fabs(residuals[i, c]) + 0.5) / (near + 0.5)
+                ratio: cython.double = (fabs(_residual(t, own)) + 0.5) / (near + 0.5)
                 saving += log2(ratio) - TARGET_BITS if ratio > 1 << TARGET_BITS else 0
-    return result, saving / max(result.size, 1)
+    return saving / max(rows * terms.shape[1], 1)

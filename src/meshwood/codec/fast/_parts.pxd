@@ -81,4 +81,4 @@ cdef extern from "meshwood.c" nogil:
     void start_stream(decoder*, const uint8_t*, size_t)
     void read_connectivity(decoder*)
     void read_order(decoder*)
-    void read_array(decoder*, mwd_array*, int)
+    void read_array(decoder*, mwd_array*, int, int)

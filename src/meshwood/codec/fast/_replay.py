@@ -194,7 +194,7 @@ class Replay:
         array.values = cython.NULL
         self.start(lists)
         with cython.nogil:
-            read_array(self.d, cython.address(array), guides)
+            read_array(self.d, cython.address(array), guides, False)
         return self.finish()
 
     def mark(self) -> Array:

@@ -16,7 +16,6 @@ from meshwood.codec.fast.predictors import predictor_answers
 from meshwood.codec.values.attributes._repeats import label_rows
 from meshwood.codec.values.dtypes import KINDS
 
-FREE, ON_SURFACE, ON_SPHERE = range(3)
 NO_REPEATS, NEAR, FAR = range(3)
 GROUP = 4
 NEARLY_ALL = 0.9  # if this share of the rows is distinct, asking about repeats cannot pay
@@ -25,7 +24,6 @@ NEARLY_ALL = 0.9  # if this share of the rows is distinct, asking about repeats 
 class Way(NamedTuple):
     """`length` is that of the guide, or 0 for none."""
 
-    tie: int = FREE
     repeats: int = NO_REPEATS
     unfolds: bool = False
     length: int = 0
@@ -50,19 +48,15 @@ def encode_array(decoded: Decoded, kind: Kind, found: Integers, guided: bool) ->
 
 
 def _ways(decoded: Decoded, kind: Kind, found: Integers, guided: bool) -> Iterator[Way]:
-    on_surface = len(decoded.corners) > 0
     if kind == Kind.POSITIONS:
-        yield Way(ON_SURFACE if on_surface else FREE)
+        yield Way()
         return
     labels = labels_of(found.restored)
     distinct = np.count_nonzero(labels == np.arange(len(labels))) / len(labels)
     repeats = [NO_REPEATS] if distinct > NEARLY_ALL else [NO_REPEATS, NEAR, FAR]
-    unfolds, length = guided and on_surface, _unit_length(found)
-    shapes = [(FREE, 0)]
-    if length:
-        shapes = [(ON_SPHERE, 0), *[(ON_SPHERE, length), (FREE, length)] * unfolds]
-    for (tie, guide), how in product(shapes, repeats):
-        yield Way(tie, how, unfolds, guide)
+    unfolds = guided and len(decoded.corners) > 0
+    for length, how in product(sorted({0, unfolds and _unit_length(found)}), repeats):
+        yield Way(how, unfolds, int(length))
 
 
 def _unit_length(found: Integers) -> int:
@@ -99,9 +93,9 @@ def answers(
             if way.repeats:
                 repeats, fresh = decoded.replay.repeats(labels_of(restored), way.repeats == FAR)
         decoded.replay.offer(offered)
-        has_tie = table.shape[1] == 3
-        predictor = predictor_answers(decoded.replay, table, fresh, has_tie and way.tie != FREE)
-        yield [way.tie] * has_tie + [way.repeats != NO_REPEATS, *predictor]
+        on_surface = kind == Kind.POSITIONS and len(decoded.corners) > 0
+        asked = [] if on_surface else [way.repeats != NO_REPEATS]
+        yield [*asked, *predictor_answers(decoded.replay, table, fresh)]
         yield repeats
 
 

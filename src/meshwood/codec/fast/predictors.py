@@ -3,7 +3,7 @@
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec.fast._fit import fit_weights, try_weights
+from meshwood.codec.fast._fit import fit_weights, snapping_saves
 from meshwood.codec.fast._replay import Replay
 
 LEAST_SAMPLED, MOST_SAMPLED = 400, 3000
@@ -11,8 +11,8 @@ WEIGHT_BITS = 7  # about what a weight costs
 LEAST_SAVING = 0.125  # bits a value; snapping slows decoding, and the estimate is generous
 
 
-def predictor_answers(replay: Replay, table: Array, fresh: Array | None, tied: bool) -> list[int]:
-    """Whether to snap, the weights of each shape, and how each column follows those before it."""
+def predictor_answers(replay: Replay, table: Array, fresh: Array | None) -> list[int]:
+    """Whether to snap, and the weights of each shape."""
     if (guide := replay.guide()) is not None:
         table = table - guide.reshape(-1, 3)
     rows = None if fresh is None else np.flatnonzero(fresh).astype(np.int32)
@@ -24,9 +24,8 @@ def predictor_answers(replay: Replay, table: Array, fresh: Array | None, tied: b
     weights = fit_weights(terms, shapes, unit, WEIGHT_BITS * len(sample) / max(count, 1))
     for listed in (weights * unit).astype(int).tolist():
         found += [1, *listed] if any(listed) else [0]
-    residuals, saving = try_weights(terms, shapes, weights, len(terms) // LEAST_SAMPLED + 1)
-    snaps = guide is None and saving > LEAST_SAVING
-    return [snaps, *found, *([] if tied else _carries(residuals))]
+    step = len(terms) // LEAST_SAMPLED + 1
+    return [guide is None and snapping_saves(terms, shapes, weights, step) > LEAST_SAVING, *found]
 
 
 def _sample(count: int) -> Array:
@@ -36,15 +35,3 @@ def _sample(count: int) -> Array:
     steps = np.arange(min(count - 1, LEAST_SAMPLED + count // 24, MOST_SAMPLED))
     places = (steps * 8 + (steps * steps >> 2 & 7)) * (count - 1) // (8 * len(steps))
     return (1 + places).astype(np.int32)
-
-
-def _carries(residuals: Array) -> list[int]:
-    """Colours change together, and weights that sum to 1 change against each other."""
-    found, carried = [], residuals[:, 0]
-    for own in residuals.T[1:]:
-        slopes = own[carried != 0] / carried[carried != 0]
-        slope = round(64 * float(np.median(slopes.clip(-2, 2)))) if len(slopes) else 0
-        tried = [np.log2(np.abs(own - carried * k / 64) + 0.5).sum() for k in (0, slope, -64)]
-        found.append((0, slope, -64)[int(np.argmin(tried))])
-        carried = carried + own
-    return found
