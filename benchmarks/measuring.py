@@ -55,8 +55,12 @@ def draco_connectivity(mesh: meshwood.Mesh) -> Call:
     )
 
 
-def rounded(mesh: meshwood.Mesh, bits: int = 14) -> Call:
-    return lambda: meshwood.compress(mesh, bits=bits, keep_order=False)
+def draco_decoding(data: bytes) -> Call:
+    return lambda: DracoPy.decode(data)
+
+
+def rounded(mesh: meshwood.Mesh, bits: int = 14, fast: bool = False) -> Call:
+    return lambda: meshwood.compress(mesh, bits=bits, keep_order=False, fast=fast)
 
 
 def lossless(mesh: meshwood.Mesh) -> Call:

@@ -12,13 +12,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import DracoPy
 import numpy as np
 from measuring import (
     BLANK_POSITIONS,
     decompression,
     draco,
     draco_connectivity,
+    draco_decoding,
     lossless,
     optimal,
     peak_bytes,
@@ -54,7 +54,7 @@ def size_ratio(mesh: Mesh, bits: int) -> float:
 def time_ratios(mesh: Mesh) -> Row:
     ours, theirs = rounded(mesh), draco(mesh)
     encode = seconds(ours, theirs)
-    decode = seconds(decompression(ours()), partial(DracoPy.decode, theirs()))
+    decode = seconds(decompression(ours()), draco_decoding(theirs()))
     return [encode[0] / encode[1], decode[0] / decode[1]]
 
 
@@ -163,7 +163,7 @@ def weak(_: argparse.Namespace) -> None:
     def rows() -> Iterator[Row]:
         for name, (ours, theirs) in cases.items():
             a, b = ours(), theirs()
-            times = seconds(ours, theirs), seconds(decompression(a), partial(DracoPy.decode, b))
+            times = seconds(ours, theirs), seconds(decompression(a), draco_decoding(b))
             yield [name, len(a) / len(b), *(t[0] / t[1] for t in times)]
 
     title = "Where we lose: 100,000 triangles, over Draco level 10 at 14 bits."
@@ -193,7 +193,7 @@ def theorem(_: argparse.Namespace) -> None:
     mesh = Mesh(None, shapes.delaunay_torus(300_000)[1])
     ours, theirs = optimal(mesh), draco_connectivity(mesh)
     encode = seconds(ours, theirs, budget=3)
-    decode = seconds(partial(meshwood.decode, ours()), partial(DracoPy.decode, theirs()))
+    decode = seconds(partial(meshwood.decode, ours()), draco_decoding(theirs()))
     row = ["periodic Delaunay, 300,000 vertices", encode[0] / encode[1], decode[0] / decode[1]]
     table("Its time from faces, over Draco's connectivity.", ("torus", "encode", "decode"), [row])
 

@@ -21,6 +21,8 @@ import meshwood
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from scene_files import Scene, many_boxes
 
+PRESETS = None, "small", "web"
+
 
 def with_means(rows: list[list[Any]]) -> list[list[Any]]:
     ratios = np.array([row[1:] for row in rows])
@@ -33,9 +35,9 @@ def scenes(folder: Path) -> Iterator[list[Any]]:
         rows = [row for row in csv.DictReader(index, delimiter="\t") if ".glb" in row["file"]]
     for row in rows:
         data = Scene((folder / row["file"]).read_bytes()).without_images()
-        exact, small = (len(meshwood.compress_bytes(data, preset=p)) for p in (None, "small"))
+        exact, *presets = (len(meshwood.compress_bytes(data, preset=p)) for p in PRESETS)
         theirs = len(lzma.compress(data, preset=9)), int(row["draco_xz_bytes_without_images"])
-        yield [row["file"], exact / theirs[0], small / theirs[1]]
+        yield [row["file"], exact / theirs[0], *(size / theirs[1] for size in presets)]
 
 
 def soups(folder: Path) -> Iterator[list[Any]]:
@@ -61,7 +63,7 @@ def main() -> None:
     parser.add_argument("meshes", type=Path)
     args = parser.parse_args()
     warnings.simplefilter("ignore", meshwood.MeshwoodWarning)
-    header = "scene", "exact, over xz -9", "the preset, over Draco"
+    header = "scene", "exact, over xz -9", "small, over Draco", "web, over Draco"
     table("Size, with one pixel for each image.", header, with_means(list(scenes(args.scenes))))
     header = "soup", "at 14 bits, over Draco"
     table("Size as separate triangles.", header, with_means(list(soups(args.meshes))))
