@@ -4,7 +4,11 @@
  * and records the chance of each answer, so no model is written twice.
  */
 #if defined(__SSE2__) && !defined(MWD_PLAIN)
+#define MWD_SSE2
 #include <emmintrin.h>
+#elif defined(__wasm_simd128__) && !defined(MWD_PLAIN)
+#define MWD_WASM
+#include <wasm_simd128.h>
 #endif
 
 enum { SLOT_BITS = 15, SLOTS = 1 << SLOT_BITS, ESCAPE = 15 };
@@ -51,14 +55,12 @@ HOT void learn(histogram *h, u32 symbol) {
     const uint16_t *above = edge + (15 - (size_t)symbol);
     int rate = h->rate;
     if (!--h->wait && rate < 7) h->wait = (uint16_t)(1 << ++h->rate);
-#if defined(__SSE2__) && !defined(MWD_PLAIN)
-    for (short s = 0; s < 16; s += 8) {
-        __m128i own = _mm_add_epi16(_mm_set_epi16(7, 6, 5, 4, 3, 2, 1, 0), _mm_set1_epi16(s));
-        __m128i target = _mm_add_epi16(own, _mm_loadu_si128((const __m128i *)(above + s)));
-        __m128i old = _mm_loadu_si128((const __m128i *)(h->starts + s));
-        __m128i step = _mm_sra_epi16(_mm_sub_epi16(target, old), _mm_cvtsi32_si128(rate));
-        _mm_storeu_si128((__m128i *)(h->starts + s), _mm_add_epi16(old, step));
-    }
+#if defined(__GNUC__) && !defined(MWD_PLAIN)
+    typedef int16_t lanes __attribute__((vector_size(16), aligned(2), may_alias));
+    const lanes own = {0, 1, 2, 3, 4, 5, 6, 7};
+    lanes *starts = (lanes *)h->starts;
+    starts[0] += (own + ((const lanes *)above)[0] - starts[0]) >> rate;
+    starts[1] += (own + 8 + ((const lanes *)above)[1] - starts[1]) >> rate;
 #else
     for (u32 s = 0; s < 16; s++) {
         int16_t gap = (int16_t)(s + above[s] - h->starts[s]);
@@ -104,11 +106,16 @@ HOT u32 read_bit(decoder *d, stream *in, u32 ones) {
 
 HOT u32 read_symbol(decoder *d, stream *in, histogram *h) {
     u32 slot = in->state & (SLOTS - 1), symbol = 0;
-#if defined(__SSE2__) && !defined(MWD_PLAIN)
+#if defined(MWD_SSE2)
     __m128i wanted = _mm_set1_epi16((short)slot);
     __m128i low = _mm_cmpgt_epi16(_mm_loadu_si128((const __m128i *)h->starts), wanted);
     __m128i high = _mm_cmpgt_epi16(_mm_loadu_si128((const __m128i *)(h->starts + 8)), wanted);
     symbol = bit_length((u32)_mm_movemask_epi8(_mm_packs_epi16(low, high)) ^ 0xFFFF) - 1;
+#elif defined(MWD_WASM)
+    v128_t wanted = wasm_i16x8_splat((short)slot);
+    v128_t low = wasm_i16x8_gt(wasm_v128_load(h->starts), wanted);
+    v128_t high = wasm_i16x8_gt(wasm_v128_load(h->starts + 8), wanted);
+    symbol = bit_length(wasm_i8x16_bitmask(wasm_i8x16_narrow_i16x8(low, high)) ^ 0xFFFF) - 1;
 #else
     uint16_t passed = 0;
     for (u32 s = 0; s < 16; s++) passed += h->starts[s] <= (uint16_t)slot;

@@ -27,7 +27,7 @@ static u32 *read_joins(decoder *d, u32 *count, const u8 *kinds) {
 }
 
 /* Of a triangle: the half-edge that leaves a cap or a centre, or NONE. */
-static u32 apex_of(decoder *d, const u8 *kinds, u32 first) {
+HOT u32 apex_of(decoder *d, const u8 *kinds, u32 first) {
     u32 apex = NONE;
     for (u32 h = first; h < first + 3; h++)
         if (kinds[d->origin[h]] && require(d, apex == NONE)) apex = h;

@@ -12,7 +12,8 @@ from cython.cimports.meshwood.codec.fast._header import (
     MWD_NO_MEMORY,
     MWD_POSITIONS,
     MWD_TOO_MANY_VERTICES,
-    heap,
+    Spare,
+    allocate_spare,
     mwd_allocator,
     mwd_array,
     mwd_explain,
@@ -24,6 +25,7 @@ from cython.cimports.meshwood.codec.fast._header import (
     mwd_next_section,
     mwd_open,
     mwd_section,
+    release_spare,
 )
 from cython.cimports.meshwood.codec.values._fenv import FE_DFL_ENV, fegetenv, fenv_t, fesetenv
 
@@ -35,6 +37,8 @@ from meshwood.mesh import Mesh, faces_of
 
 INDEX = np.dtype(np.int32)
 LIMITS = "vertices", "faces", "corners", "bytes"
+SPARE_BYTES = 16 << 20
+_spare: list[Any] = []  # at most one block, which a call takes while it runs
 
 
 @lru_cache(256)
@@ -45,11 +49,18 @@ def _layout(stored: bytes) -> tuple[np.dtype[Any], tuple[int, ...], np.dtype[Any
 
 
 @cython.cfunc
-def _copied(memory: cython.p_void, shape: tuple, dtype: object) -> Any:  # type: ignore[type-arg]
-    result, view = np.empty(shape, dtype), cython.declare(Py_buffer)  # type: ignore  # noqa: F821
-    PyObject_GetBuffer(result, cython.address(view), PyBUF_WRITABLE)
-    memcpy(view.buf, memory, view.len)
+def _address(array: object) -> cython.p_void:
+    view = cython.declare(Py_buffer)  # type: ignore  # noqa: F821
+    PyObject_GetBuffer(array, cython.address(view), PyBUF_WRITABLE)
+    start: cython.p_void = view.buf
     PyBuffer_Release(cython.address(view))
+    return start
+
+
+@cython.cfunc
+def _copied(memory: cython.p_void, shape: tuple, dtype: object) -> Any:  # type: ignore[type-arg]
+    result = np.empty(shape, dtype)
+    memcpy(_address(result), memory, result.nbytes)
     return result
 
 
@@ -112,12 +123,15 @@ def decode_file(data: bytes, limits: Limits, origin: str | None) -> Mesh:
         cython.declare(mwd_mesh),
         cython.declare(mwd_limits),
     )
-    allocator: mwd_allocator = heap()
+    memory = _spare.pop() if _spare else np.empty(SPARE_BYTES, np.uint8)
+    spare: Spare = Spare(cython.cast(cython.p_char, _address(memory)), SPARE_BYTES, 0)
+    allocator: mwd_allocator = mwd_allocator(allocate_spare, release_spare, cython.address(spare))
     most.vertices, most.faces = _capped(limits.vertices), _capped(limits.faces)
     most.corners, most.bytes = _capped(limits.corners), _capped(limits.bytes)
     start: cython.p_char = data
     size: cython.size_t = len(data)
     mode = cython.declare(fenv_t)
+    mesh.blocks = cython.NULL
     with cython.nogil:
         fegetenv(cython.address(mode))
         fesetenv(FE_DFL_ENV)
@@ -130,13 +144,14 @@ def decode_file(data: bytes, limits: Limits, origin: str | None) -> Mesh:
                 cython.address(mesh),
             )
         fesetenv(cython.address(mode))
-    if status == MWD_NO_MEMORY:
-        raise MemoryError
-    if status >= MWD_TOO_MANY_VERTICES:
-        limits.check(LIMITS[status - MWD_TOO_MANY_VERTICES], mesh.claimed, "the mesh")
-    if status:
-        raise MeshwoodError(f"the file cannot be decoded: {mwd_explain(status).decode()}")
     try:
+        if status == MWD_NO_MEMORY:
+            raise MemoryError
+        if status >= MWD_TOO_MANY_VERTICES:
+            limits.check(LIMITS[status - MWD_TOO_MANY_VERTICES], mesh.claimed, "the mesh")
+        if status:
+            raise MeshwoodError(f"the file cannot be decoded: {mwd_explain(status).decode()}")
         return _mesh(cython.address(mesh), origin)
     finally:
         mwd_free_mesh(cython.address(mesh), cython.address(allocator))
+        _spare[:] = [memory]

@@ -29,6 +29,7 @@ cdef extern from "meshwood.h" nogil:
         uint32_t* corners
         uint32_t* offsets
         mwd_array* arrays
+        void* blocks
         uint64_t claimed
 
     ctypedef struct mwd_file:
@@ -67,3 +68,24 @@ cdef inline mwd_allocator heap() noexcept nogil:
     cdef mwd_allocator made
     made.allocate, made.release, made.context = allocate, release, NULL
     return made
+
+
+# Memory that is used again: its pages are mapped already, and on a large mesh mapping them takes a
+# quarter of the time. Blocks are stacked in it, and what does not fit comes from the heap.
+ctypedef struct Spare:
+    char* start
+    size_t size, used
+
+
+cdef inline void* allocate_spare(void* context, size_t size) noexcept nogil:
+    cdef Spare* spare = <Spare*>context
+    if size >= spare.size - spare.used:
+        return malloc(size)
+    cdef char* memory = spare.start + spare.used
+    spare.used += (size | 63) + 1
+    return memory
+
+
+cdef inline void release_spare(void* context, void* memory) noexcept nogil:
+    if <size_t>memory - <size_t>(<Spare*>context).start >= (<Spare*>context).size:
+        free(memory)
