@@ -26,34 +26,29 @@ static u32 *read_joins(decoder *d, u32 *count, const u8 *kinds) {
     return number;
 }
 
-/* Of a triangle: the half-edge that leaves a cap or a centre, or NONE. */
-HOT u32 apex_of(decoder *d, const u8 *kinds, u32 first) {
-    u32 apex = NONE;
-    for (u32 h = first; h < first + 3; h++)
-        if (kinds[d->origin[h]] && require(d, apex == NONE)) apex = h;
-    return apex;
-}
-
 /* The half-edge along each side of each face, in the order of the faces' first triangles. */
 static u32 *list_sides(decoder *d, const u8 *kinds, u32 empty, u64 *triangles) {
-    u32 *sides = take(d, d->edges, sizeof *sides);
-    u8 *done = take_filled(d, d->edges / 3, 1, 0);
-    d->offsets = take(d, d->edges / 3 + (u64)empty + 1, sizeof *d->offsets);
-    for (u32 first = 0; first < d->edges && d->status == MWD_OK; first += 3) {
-        u32 h = apex_of(d, kinds, first), start = d->corners;
-        if (h == NONE) {
-            for (u32 i = 0; i < 3; i++) sides[d->corners++] = first + i;
-        } else if (kinds[d->origin[h]] == CENTRE) {
-            for (; !done[h / 3] && apex_of(d, kinds, h - h % 3) == h; h = d->twin[previous(h)]) {
-                done[h / 3] = 1;
-                sides[d->corners++] = next(h);
-            }
+    u32 *sides = take(d, d->edges, sizeof *sides), corners = 0, faces = 0, bad = 0;
+    u8 *left = take(d, d->edges, 1); /* the kind at each half-edge, until its face is listed */
+    u32 *offsets = d->offsets = take(d, d->edges / 3 + (u64)empty + 1, sizeof *offsets);
+    const u32 *origin = d->origin, *twin = d->twin, edges = d->status ? 0 : d->edges;
+    for (u32 h = 0; h < edges; h++) left[h] = kinds[origin[h]];
+    for (u32 first = 0; first < edges; first += 3) {
+        u32 a = left[first], b = left[first + 1], c = left[first + 2], start = corners;
+        bad |= a * b | b * c | c * a;
+        for (u32 i = 0; i < 3 && !(a | b | c); i++) sides[corners++] = first + i;
+        for (u32 h = first + !a + !(a | b); left[h] == CENTRE; h = twin[previous(h)]) {
+            left[h] = CAP;
+            sides[corners++] = next(h);
         }
-        if (d->corners == start) continue;
-        d->offsets[d->faces++] = start;
-        *triangles += d->corners - start > 3 ? d->corners - start - 2 : 1;
+        if (corners == start) continue;
+        offsets[faces++] = start;
+        *triangles += corners - start > 3 ? corners - start - 2 : 1;
     }
-    drop(d, done);
+    require(d, !bad);
+    d->corners = corners;
+    d->faces = faces;
+    drop(d, left);
     if (d->status) return NULL;
     for (u32 f = 0; f <= empty; f++) d->offsets[d->faces + f] = d->corners;
     d->faces += empty;
@@ -61,31 +56,28 @@ static u32 *list_sides(decoder *d, const u8 *kinds, u32 empty, u64 *triangles) {
 }
 
 /* Cover each face with a fan of triangles. One with under three corners repeats its last. */
-static void cover(decoder *d, const u32 *sides, u32 edges) {
+static void cover(decoder *d, const u32 *sides, const u32 *number, u32 edges) {
     u32 *origin = take(d, edges, sizeof *origin), *twin = take_filled(d, edges, sizeof *twin, 255);
     u32 *moved = take_filled(d, d->edges, sizeof *moved, 255), h = 0;
-    d->face_of = take(d, edges / 3, sizeof *d->face_of);
-    d->corner_at = take(d, edges, sizeof *d->corner_at);
-    d->edge_of = take(d, d->corners, sizeof *d->edge_of);
+    u32 *face_of = d->face_of = take(d, edges / 3, sizeof *face_of);
+    u32 *corner_at = d->corner_at = take(d, edges, sizeof *corner_at);
+    u32 *edge_at = d->edge_of = take(d, d->corners, sizeof *edge_at);
     if (d->status) return;
-    for (u32 f = 0; f < d->faces; f++) {
-        u32 first = d->offsets[f], last = d->offsets[f + 1] - 1;
-        for (u32 c = first + 1; c == first + 1 ? last + 1 > first : c < last; c++, h += 3) {
-            u32 own[3] = {first, least(c, last), least(c + 1, last)};
-            d->face_of[h / 3] = f;
-            for (u32 i = 0; i < 3; i++) {
-                d->corner_at[h + i] = own[i];
-                origin[h + i] = d->origin[sides[own[i]]];
-                if (i || c == first + 1) d->edge_of[own[i]] = h + i;
-            }
-            if (c > first + 1) {
-                twin[h] = h - 1;
-                twin[h - 1] = h;
-            }
-        }
+    for (u32 f = 0, t = 0; f < d->faces && d->offsets[f] < d->corners; f++) {
+        u32 first = d->offsets[f], last = d->offsets[f + 1] - 1, c = least(first + 1, last);
+        edge_at[first] = h;
+        do {
+            face_of[t++] = f;
+            corner_at[h] = first, corner_at[h + 1] = c, corner_at[h + 2] = least(c + 1, last);
+            if (c > first + 1) twin[h] = h - 1, twin[h - 1] = h;
+            edge_at[c] = h + 1;
+            h += 3;
+        } while (++c < last);
+        edge_at[last] = h - 1;
     }
-    for (u32 c = 0; c < d->corners; c++) moved[sides[c]] = d->edge_of[c];
-    for (u32 c = 0; c < d->corners; c++) twin[d->edge_of[c]] = moved[d->twin[sides[c]]];
+    for (h = 0; h < edges; h++) origin[h] = number[d->origin[sides[corner_at[h]]]];
+    for (u32 c = 0, end = d->corners; c < end; c++) moved[sides[c]] = edge_at[c];
+    for (u32 c = 0, end = d->corners; c < end; c++) twin[edge_at[c]] = moved[d->twin[sides[c]]];
     drop(d, moved);
     drop(d, d->origin);
     drop(d, d->twin);
@@ -208,8 +200,7 @@ static void read_connectivity(decoder *d) {
     } else {
         u64 triangles = 0;
         u32 *sides = d->sides = list_sides(d, kinds, empty, &triangles);
-        if (sides) cover(d, sides, 3 * (u32)triangles);
-        for (u32 h = 0; h < d->edges && !d->status; h++) d->origin[h] = number[d->origin[h]];
+        if (sides) cover(d, sides, number, 3 * (u32)triangles);
     }
     drop(d, number);
     drop(d, kinds);

@@ -139,6 +139,7 @@ def tables_of(mesh, ordered):
     arrays = [array for (domain, _), array in mesh.arrays.items() if domain != "face"]
     for array in arrays:
         require(array.ndim == 2 and array.shape[1] and array.dtype.kind in "iuf", "it is no table")
+        require(array.dtype.str[0] != ">", "a table is big-endian")
     if faces and not ordered:
         for labels in [array for key, array in mesh.arrays.items() if key[0] == "face"][:1]:
             require((labels.dtype, labels.ndim) == ("<i4", 1), "these are no labels")

@@ -8,6 +8,7 @@ _tokens, lines   a text as lines of a few shapes, with numbers in them
 spelling_search  how those numbers are spelt
 text_layout      the templates and patches of such lines
 obj, off, ply, stl, lex   which numbers of a format are which array
+likeness         whether a decoder with no printer can show the mesh
 probe            whether LZMA alone might win
 storing          all of that, for one file
 """

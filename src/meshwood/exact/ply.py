@@ -63,7 +63,8 @@ def _plan(element: Element, kind: Kind) -> Plan:
         elif p.name == index_list(element):
             plan[Column(View.CORNERS)] = [p]
         else:
-            plan[Column(View.ROWS, Field(Kind.CORNER, p.name))] = [p]
+            is_uv = p.name.lower() == "texcoord" and not any(q.name == "uv" for q in left)
+            plan[Column(View.ROWS, Field(Kind.CORNER, "uv" if is_uv else p.name))] = [p]
     return plan
 
 

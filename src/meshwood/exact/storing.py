@@ -19,6 +19,7 @@ from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.errors import MeshwoodError
 from meshwood.exact import lex, obj, off, ply, stl
 from meshwood.exact.draft import Dissection, Unsuitable
+from meshwood.exact.likeness import looks_alike
 from meshwood.exact.probe import packed_within
 from meshwood.formats.common.source import Source
 from meshwood.formats.text.encodings import wide_encoding
@@ -102,7 +103,11 @@ def model_mesh(data: bytes, read: list[Mesh], limits: Limits, fast: bool = False
     if format in ("obj", "off", "ply-ascii", "stl-ascii", "lex") and wide_encoding(data):
         raise Unsuitable("it is in UTF-16 or UTF-32")
     sections, done, faces = [], 0.0, max(read[0].face_count, 1)
+    # The mesh of an STL file is the reader's own.
+    shown = read[0] if fast and dissect is not stl.dissect else None
     for found in dissect(Source("it", data, limits), read.pop()):
+        if shown is not None and not looks_alike(found.mesh, shown):
+            raise Unsuitable("its layout's mesh is not the one that a browser should show")
         share = min(found.mesh.face_count / faces, 1 - done) or 1 - done
         with stage(done, done := done + share):
             report(0.2)

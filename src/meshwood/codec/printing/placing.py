@@ -50,13 +50,17 @@ class Placement(NamedTuple):
         return self.offset + row_bytes * (1 if self.gap else self.rows)
 
 
+def _is_number(dtype: str) -> bool:
+    return dtype[0] != ">" and dtype[1] in "iuf"
+
+
 def tables_of(mesh: Mesh, keeps_order: bool) -> list[Array]:
     """Without an order, faces are sorted by their first attribute, and vertices by first use."""
     if mesh.face_count and mesh.face_size != 3:
         raise corrupt_layout("a face is no triangle")
     faces = mesh.corners.reshape(-1, 3)
     arrays = [array for field, array in arrays_of(mesh) if field.domain in ("positions", "vertex")]
-    if any(a.ndim != 2 or a.dtype.kind not in "iuf" or not a.shape[1] for a in arrays):
+    if any(a.ndim != 2 or not _is_number(a.dtype.str) or not a.shape[1] for a in arrays):
         raise corrupt_layout("an array is no table of numbers")
     if not keeps_order and len(faces):
         for labels in list(mesh.face_attributes.values())[:1]:
