@@ -1,6 +1,7 @@
 """The sections of a mesh in the fast profile."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from meshwood.mesh import Mesh
 
 RECENT_ARRAYS, SAMPLE = 16, 256
 MOST_CHANGED = 0.6  # of the rows that are not zero
+MANY_LOOSE = 0.25  # of the vertices; for fewer, coding all arrays in both orders is not worth it
 
 
 class _Way(NamedTuple):
@@ -41,6 +43,8 @@ def encode_fast(mesh: Mesh, welded: Mesh | None, request: Request) -> Coded:
         before.append(Section(Kind.ORDER, FAST, encode_order(decoded)))
     elif request.sort_loose and len(decoded.loose) > FEW_LOOSE * mesh.vertex_count:
         orders.append(sorted_loose(decoded))
+        if mesh.vertices is not None and len(decoded.loose) < MANY_LOOSE * mesh.vertex_count:
+            orders = [min(orders, key=partial(_jumpiness, mesh.vertices))]
     after = [encode_metadata(mesh.metadata)] if mesh.metadata else []
     found, mark = [], decoded.replay.mark()
     for decoded.loose in orders:
@@ -49,6 +53,13 @@ def encode_fast(mesh: Mesh, welded: Mesh | None, request: Request) -> Coded:
         places = decoded.places() if request.needs_places and not request.keep_order else None
         found.append(Coded([*before, *sections, *after], places, error))
     return min(found, key=lambda coded: coded.size) if len(found) > 1 else found[0]
+
+
+def _jumpiness(points: Array, order: Array) -> float:
+    """About the bits of the steps from each point to the next, less a constant."""
+    with np.errstate(all="ignore"):
+        steps = np.abs(np.diff(points[order].astype(np.float64), axis=0))
+        return float(np.log2(steps + steps.max(initial=0) / 2**14 + 1e-300).sum())
 
 
 def _arrays(decoded: Decoded, request: Request) -> tuple[list[Section], float]:

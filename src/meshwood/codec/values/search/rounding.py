@@ -15,6 +15,9 @@ SAMPLE = 4096  # rows
 ALWAYS_TRIED = 1000  # rows; so few that headers decide
 NOISE_BITS = 2.5  # a value; a code this short may be nothing but the noise of rounding
 FEW_DISTINCT = 0.3  # of the values in a column, as on a regular grid or a CAD part
+# Exact values cost more digits for each distinct one. Rounded ones cost a header, and a little for
+# each whose pattern they break. On 379 small meshes, these missed no shorter exact code.
+LEAST_EXACT_BITS, HEADER_BITS, BROKEN_BITS = 18, 200, 0.5
 
 
 @dataclass(frozen=True)
@@ -77,16 +80,19 @@ def may_beat_rounding(values: Array, precision: Precision, code: bytes) -> bool:
 
 
 def is_noise(values: Array, precision: Precision) -> bool:
-    """Whether a few rows are plainly finer than the grid: distinct, long, and unevenly spaced.
+    """Whether values are plainly finer than the grid: long, unevenly spaced, and distinct.
 
-    It is in plain Python, since it is meant to spare a small mesh the cost of NumPy's calls.
+    It is mostly plain Python, since it is meant to spare a small mesh the cost of NumPy's calls.
     """
     if values.dtype.kind != "f" or values.ndim != 2 or values.size == 0:
         return False
-    sample, column = values[:: len(values) // 6 + 1].ravel().tolist(), np.sort(values[:, 0])
-    size, side = max(map(abs, sample)), float(column[-1]) - float(column[0])
+    sample, column = (
+        values[:: len(values) // 6 + 1].ravel().tolist(),
+        sorted({*values[:, 0].tolist()}),
+    )
+    size, side = max(map(abs, sample)), column[-1] - column[0]
     fine = (side / 2 ** (precision.bits + 1) if precision.bits else precision.tolerance or 0) / 2
-    gaps = [b - a for a, b in pairwise(column[:16].tolist()) if a < b]
+    gaps = [b - a for a, b in pairwise(column[:16])]
     if len(gaps) < 3 or not (1e-30 < fine < size < 1e30 and math.isfinite(sum(sample))):
         return False
     most, slack = 0.75 * len(sample), size * 2.0 ** (-22 if values.itemsize < 8 else -50)
@@ -95,8 +101,13 @@ def is_noise(values: Array, precision: Precision) -> bool:
         if len([x for x in sample if (x + slack) % unit <= 2 * slack]) > most:
             return False
     least = min(gaps)
-    uneven = any(abs(math.remainder(gap, least)) > least / 16 for gap in gaps)
-    return uneven and len({*map(abs, sample)}) > most
+    if all(abs(math.remainder(gap, least)) <= least / 16 for gap in gaps):
+        return False
+    # A symmetric mesh repeats its values far apart, so a sample would miss that.
+    sizes = np.sort(np.abs(values), axis=None)
+    distinct = int(np.count_nonzero(sizes[1:] != sizes[:-1]))
+    longer = distinct * (LEAST_EXACT_BITS - (precision.bits or LEAST_EXACT_BITS))
+    return distinct > 0.75 * values.size or longer > BROKEN_BITS * values.size + HEADER_BITS
 
 
 def is_coarse(values: Array, precision: Precision, short: bool = False) -> bool:
