@@ -21,8 +21,8 @@ def blocks(page):
 @pytest.mark.parametrize("page", [*filter(blocks, PAGES)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    if page.name == "README.md":
-        subprocess.run([sys.executable, ROOT / "examples" / "trefoil.py", "knot.obj"], check=True)
+    for name in ("knot.obj", "knot.glb") if page.name in ("README.md", "web.md") else ():
+        subprocess.run([sys.executable, ROOT / "examples" / "trefoil.py", name], check=True)
     namespace = {}
     for kind, text in blocks(page):
         if kind == "python":

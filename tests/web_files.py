@@ -6,6 +6,7 @@ cases.json lists each `.mwd` file with digests. Those from ../shared are left ou
 import hashlib
 import io
 import json
+import runpy
 import sys
 import warnings
 from pathlib import Path
@@ -140,6 +141,10 @@ def other_files():
     yield "character.glb", scene.glb()
     yield "default-mesh.mwd", meshwood.compress(torus)
     yield "default-scene.mwd", meshwood.compress_bytes(scene.glb(), preset="small")
+    knot = runpy.run_path(str(GOLDEN.parents[1] / "examples" / "trefoil.py"))["trefoil"]
+    for format in "obj", "glb":
+        meshwood.write(knot(shaded=format == "glb"), written := io.BytesIO(), format=format)
+        yield f"knot.{format}.mwd", meshwood.compress_bytes(written.getvalue(), preset="web")
     yield "maps.mwd", meshwood.compress_maps([meshwood.random_triangulation(9, seed=0)])
     meshwood.write(torus, packed := io.BytesIO(), format="3mf")
     yield "3mf.mwd", meshwood.compress_bytes(packed.getvalue(), format="3mf", fast=True)

@@ -1,7 +1,7 @@
-/** Builds the package in dist/, and the viewer as one file. `./run web` calls this. */
+/** Builds the package in dist/, its tarball, and the viewer. `./run web` calls this. */
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { deflateSync, gzipSync } from "node:zlib";
 
 import { build, type BuildOptions } from "esbuild";
@@ -57,5 +57,9 @@ writeFileSync(
 
 execFileSync("npx", ["tsc", "--project", "src"], { stdio: "inherit" });
 copyFileSync("../LICENSE", "LICENSE");
-console.log(`The package is in web/: its module is ${gzipSync(index).length} bytes gzipped.`);
+const tarball = execFileSync("npm", ["pack", "--loglevel=error"], { encoding: "utf8" }).trim();
+renameSync(tarball, "../build/meshwood.tgz");
+console.log(
+  `The package is build/meshwood.tgz. Its module is ${gzipSync(index).length} bytes gzipped.`,
+);
 console.log("Open build/viewer.html, and drop a .mwd file on it.");
