@@ -45,11 +45,11 @@ def draw_front(points: Mapping[str, Sequence[float]], meshes: int, path: Path) -
         colour = "#1b5e38" if "Meshwood" in name else "#555555"
         axes.scatter(time, size, 30, colour)
         ours = {"xytext": (0, -14), "ha": "center", "weight": "bold"}
-        style = ours if "Meshwood" in name else {"xytext": (6, 3)}
+        style = ours if "Meshwood" in name else {"xytext": (4, 4), "size": 9}
         axes.annotate(name, (time, size), textcoords="offset points", color=colour, **style)
     axes.set(xscale="log", yscale="log", ylabel="size, over Draco 10's")
     axes.set_xlabel(f"time to decode, over Draco 10's; {meshes} meshes at 14 bits")
-    for axis, ticks in (axes.xaxis, (0.05, 0.1, 0.2, 0.5, 1, 2)), (axes.yaxis, (0.6, 1, 1.5, 2, 3)):
+    for axis, ticks in (axes.xaxis, (0.1, 0.2, 0.5, 1, 2)), (axes.yaxis, (0.6, 1, 2, 4, 6)):
         axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
         axis.set_ticks([], minor=True)
     axes.spines[["top", "right"]].set_visible(False)

@@ -25,7 +25,7 @@ from run import Row, meshes_in, shapes, summarise
 import meshwood
 from meshwood import Mesh
 
-DRACO_LEVELS = 0, 1, 3, 7, 10  # 2, 4, 5, 6, 8 and 9 each act like one of these
+DRACO_LEVELS = 0, 1, 3, 7, 10
 fast = partial(rounded, fast=True)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import shapes
+import trimesh
 
 from meshwood import Mesh, compress, compress_with_details, decompress
 from meshwood.codec.container.sections import SAME_ARRAY, WELDED, unpack
@@ -43,3 +44,11 @@ def test_asking_for_less_never_costs_more():
         exact = len(compress(mesh))
         for options in {"bits": 14}, {"keep_order": False}, {"bits": 14, "keep_order": False}:
             assert len(compress(mesh, check=True, **options)) <= exact
+
+
+@pytest.mark.parametrize("fast", [False, True])
+@pytest.mark.parametrize("bits", [11, 14, 20])
+def test_nor_on_a_small_symmetric_mesh(bits, fast):
+    ball = trimesh.creation.icosphere(3)
+    mesh = Mesh(ball.vertices.astype("f4"), ball.faces)
+    assert len(compress(mesh, bits=bits, fast=fast)) <= len(compress(mesh, fast=fast))

@@ -19,6 +19,7 @@ import { RoomEnvironment } from "three/addons/environments/RoomEnvironment.js";
 import type { GLTF } from "three/addons/loaders/GLTFLoader.js";
 
 const VIEW = new Vector3(0.45, 0.35, 1).normalize();
+const PANEL = 320; // pixels
 
 function release(object: Object3D): void {
   const { geometry, material = [] } = object as Partial<Mesh>;
@@ -42,12 +43,14 @@ export class Stage {
     this.#renderer.toneMapping = NeutralToneMapping;
     const lighting = new PMREMGenerator(this.#renderer).fromScene(new RoomEnvironment(), 0.04);
     this.#scene.environment = lighting.texture;
-    this.#scene.environmentIntensity = 0.7;
+    this.#scene.environmentIntensity = 0.6;
     this.#controls = new OrbitControls(this.#camera, canvas);
     this.#controls.addEventListener("change", () => (this.#stale = true));
     new ResizeObserver(() => {
       this.#renderer.setDrawingBufferSize(innerWidth, innerHeight, devicePixelRatio);
-      this.#camera.aspect = innerWidth / innerHeight;
+      // A wide window has the model beside the panel.
+      const shift = innerWidth > innerHeight ? -PANEL / 2 : 0;
+      this.#camera.setViewOffset(innerWidth, innerHeight, shift, 0, innerWidth, innerHeight);
       this.#stale = true;
     }).observe(canvas);
     this.#renderer.setAnimationLoop((milliseconds) => {
@@ -79,7 +82,7 @@ export class Stage {
     const { center, radius } = new Box3()
       .setFromObject(scene, true)
       .getBoundingSphere(new Sphere());
-    const distance = (3 * (radius > 0 ? radius : 1)) / Math.min(this.#camera.aspect, 1);
+    const distance = (3.3 * (radius > 0 ? radius : 1)) / Math.min(this.#camera.aspect, 1);
     this.#camera.position.copy(center).addScaledVector(VIEW, distance);
     [this.#camera.near, this.#camera.far] = [distance / 100, distance * 100];
     this.#controls.target.copy(center);

@@ -1,5 +1,8 @@
 import { corrupt } from "./errors.js";
 
+/** A browser inflates a whole chunk at once, to a thousand times its size at most. */
+const CHUNK = 1 << 16;
+
 /** Bytes in a buffer that can be transferred. */
 export type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -19,7 +22,14 @@ export function joined(parts: Uint8Array[]): Bytes {
 
 /** Stops as soon as there are more than `most` bytes, and returns those. */
 export async function inflated(data: Bytes, format: CompressionFormat, most: number) {
-  const reader = new Blob([data]).stream().pipeThrough(new DecompressionStream(format)).getReader();
+  let at = 0;
+  const chunks = new ReadableStream<BufferSource>({
+    pull(controller) {
+      if (at < data.length) controller.enqueue(new Uint8Array(data.subarray(at, (at += CHUNK))));
+      else controller.close();
+    },
+  });
+  const reader = chunks.pipeThrough(new DecompressionStream(format)).getReader();
   const parts: Uint8Array[] = [];
   for (let size = 0; size <= most;) {
     const { value } = await reader.read().catch(() => corrupt("its deflated bytes are invalid"));

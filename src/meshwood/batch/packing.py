@@ -119,6 +119,9 @@ def _pack_exact(
     stored = store_file(
         data, format, model, settings.limits, odd_name, settings.check, settings.fast
     )
+    if settings.fast and model and stored.fallback and format:
+        note = f"it is under LZMA, since {stored.fallback}; for a browser, add --mesh-only"
+        Losses([note]).announce(file.name)
     return Packed(stored.data, format, 0, exact=True)
 
 
