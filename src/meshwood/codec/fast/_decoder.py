@@ -58,7 +58,7 @@ def _address(array: object) -> cython.p_void:
 
 
 @cython.cfunc
-def _copied(memory: cython.p_void, shape: tuple, dtype: object) -> Any:  # type: ignore[type-arg]
+def _copied(memory: cython.p_void, shape: tuple, dtype: Any) -> Any:  # type: ignore[type-arg]
     result = np.empty(shape, dtype)
     memcpy(_address(result), memory, result.nbytes)
     return result
