@@ -128,7 +128,7 @@ def triangulations_in(file: Input) -> Iterator["Triangulation"]:
     else:
         mesh = read(file)
         if mesh.face_size != 3:
-            raise MeshwoodError(f"{file.name}: only a closed surface of triangles can be drawn")
+            raise MeshwoodError(f"{file.name}: it is no closed surface of triangles")
         try:
             yield Triangulation.from_faces(mesh.corners.reshape(-1, 3))
         except MeshwoodError as error:

@@ -5,7 +5,7 @@ opening               Algorithm PS on any orientation, step by step
 _contour, contours, unicellular   unicellular maps with stems
 bijections, words     the paper's bijections, and its binary words
 formulas              how many triangulations there are
-listing, counting     all of them by flips, and their number
+starts, listing, counting   all of them by flips, and their number
 census, sampling      all unicellular maps; uniform triangulations
 """
 

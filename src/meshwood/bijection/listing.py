@@ -11,18 +11,25 @@ from typing import TypeVar
 import numpy as np
 
 from meshwood.arrays import Indices
-from meshwood.bijection.formulas import checked_size, fewest_vertices, rooted_count
+from meshwood.bijection.formulas import fewest_vertices, rooted_count, whole_number
+from meshwood.bijection.starts import starting_points
 from meshwood.errors import MeshwoodError
+from meshwood.maps._flips import flip_in_turn, flippable
 from meshwood.maps._halfedges import label_vertices
-from meshwood.maps._orbits import flippable, flipped
 from meshwood.maps.canonical import canonical_form, code_type
-from meshwood.maps.flows import twin_shifts
+from meshwood.maps.moves import labels_for
 from meshwood.maps.triangulation import Triangulation
 
 # By genus and simplicity, the most vertices with under ten million triangulations.
 _LISTABLE = {(0, False): 15, (0, True): 15, (1, False): 9, (1, True): 12}
+_LISTABLE |= {(2, False): 5, (2, True): 11, (3, False): 3, (3, True): 11, (4, False): 1}
+_LISTABLE |= {(4, True): 11, (5, True): 12, (6, True): 12}
 # One step flips every edge of a triangulation, which takes n² time and memory.
-_LARGEST_STREAM = 2_000
+_LARGEST_STREAM, _HIGHEST_GENUS = 2_000, 100
+
+# Flips do not connect the smallest simple ones of genus 3 and up. Random starts are taken until so
+# many in a row bring nothing new.
+_PATIENCE = 5_000
 
 Item = TypeVar("Item")
 
@@ -30,10 +37,13 @@ Item = TypeVar("Item")
 def triangulations(n: int, *, genus: int = 1, simple: bool = False) -> Iterator[Triangulation]:
     """Each oriented triangulation with `n` vertices once, so a chiral one comes with its mirror.
 
-    The classes are those of `count`. They are streamed, and about 6n + 100 bytes are kept for each
-    one found. `list(...)` of more than ten million raises MeshwoodError at once, with the count.
+    They have no contractible loop or 2-cycle, or with `simple=True` none at all. They are streamed,
+    and about 6n + 100 bytes are kept for each one found. `list(...)` of more than ten million
+    raises MeshwoodError at once. A finished list checks itself against a formula, unless it is of
+    simple ones of genus 1 and up: that those are all rests on flips, and from genus 2 on random
+    starts; see docs/paper.md.
     """
-    n = checked_size(n, genus)
+    n, genus = whole_number(n, "the number of vertices"), whole_number(genus, "the genus")
     simple = bool(simple)
     require_streamable(n, genus, simple)
     twins = (twins_of(code, n, genus) for code, _ in weighted_codes(n, genus, simple))
@@ -42,6 +52,8 @@ def triangulations(n: int, *, genus: int = 1, simple: bool = False) -> Iterator[
 
 
 def require_streamable(n: int, genus: int, simple: bool) -> None:
+    if genus > _HIGHEST_GENUS:
+        raise MeshwoodError(f"streams go up to genus {_HIGHEST_GENUS}, not {genus:,}")
     if n > _LARGEST_STREAM:
         raise MeshwoodError(
             f"{too_many(n, genus, simple)}; streams go up to {_LARGEST_STREAM:,} vertices"
@@ -50,8 +62,10 @@ def require_streamable(n: int, genus: int, simple: bool) -> None:
 
 def too_many(n: int, genus: int, simple: bool) -> str | None:
     """Why these triangulations cannot be held in a list, if they cannot."""
-    if n <= _LISTABLE[genus, simple]:
+    if n <= _LISTABLE.get((genus, simple), fewest_vertices(genus, simple) - 1):
         return None
+    if genus > 1:
+        return f"there are too many triangulations of genus {genus} with {n:,} vertices to list"
     if n <= 60:
         rooted = rooted_count(n, genus)
         amount = f"{rooted:,} rooted, about {rooted / (6 * n + 12 * genus - 12):.1e} unrooted"
@@ -90,46 +104,32 @@ def weighted_codes(n: int, genus: int, simple: bool) -> Iterator[tuple[bytes, in
     """The canonical code of each triangulation, and its number of distinct rootings."""
     if n < fewest_vertices(genus, simple):
         return
-    start = _stacked(n, genus, simple)
-    size = len(start.twin)
-    by_homotopy = genus == 1 and not simple
-    no_shifts = np.zeros((size, 2), np.int32)
+    size = 6 * n + 12 * genus - 12
     seen: set[bytes] = set()
     queue: deque[bytes] = deque()
-    rooted = 0
-    # K7 has no flip, so its mirror image is not reached from it.
-    found: Iterator[Indices] = iter([start.twin, start.mirrored().twin])
-    while True:
-        for twin in found:
-            form = canonical_form(twin)
-            if (code := form.code()) not in seen:
-                seen.add(code)
-                queue.append(code)
-                rooted += size // len(form.roots)
-                yield code, size // len(form.roots)
-        if not queue:
+    rooted = fruitless = 0
+    for start in starting_points(n, genus, simple):
+        # K7 has no flip, so its mirror image is not reached from it.
+        found: Iterator[Indices] | None = iter([start.twin, start.mirrored().twin])
+        while found is not None:
+            for twin in found:
+                form = canonical_form(twin)
+                if (code := form.code()) not in seen:
+                    seen.add(code)
+                    queue.append(code)
+                    rooted, fruitless = rooted + size // len(form.roots), 0
+                    yield code, size // len(form.roots)
+            found = (
+                _flips(twins_of(queue.popleft(), n, genus), simple or not genus) if queue else None
+            )
+        if (fruitless := fruitless + 1) == _PATIENCE:
             break
-        parent = twins_of(queue.popleft(), n, genus)
-        shifts = twin_shifts(parent) if by_homotopy else no_shifts
-        edges = flippable(label_vertices(parent)[0], parent, shifts).nonzero()[0]
-        found = (flipped(parent, h) for h in edges.tolist())
     if (genus == 0 or not simple) and rooted != rooted_count(n, genus):
         raise AssertionError("the flips did not reach every triangulation")
 
 
-def _stacked(n: int, genus: int, simple: bool) -> Triangulation:
-    """The smallest triangulation of its class, with new vertices put in its faces."""
-    if genus == 0:
-        twin = [5, 4, 3, 2, 1, 0]
-    elif simple:
-        faces = [[i, (i + a) % 7, (i + b) % 7] for i in range(7) for a, b in ((1, 3), (3, 2))]
-        twin = Triangulation.from_faces(faces).twin.tolist()
-    else:
-        twin = [3, 4, 5, 0, 1, 2]
-    for face in range(n - fewest_vertices(genus, simple)):
-        h, new = 3 * face, len(twin)
-        second, third = twin[h + 1], twin[h + 2]
-        twin[second], twin[third] = new, new + 3
-        twin[h + 1], twin[h + 2] = new + 2, new + 4
-        twin += [second, new + 5, h + 1, third, h + 2, new + 1]
-    return Triangulation.from_twins(twin)
+def _flips(parent: Indices, simple: bool) -> Iterator[Indices]:
+    origin, labels = label_vertices(parent)[0], labels_for(parent, simple)
+    for h in flippable(origin, parent, labels).nonzero()[0].astype(np.int32)[:, None]:
+        flip_in_turn(origin.copy(), twin := parent.copy(), labels.copy(), h)
+        yield twin

@@ -5,7 +5,7 @@ options    what the parsers share
 files      the options of compress, decompress, verify and info
 work, info running them
 workers    processes and clusters
-maps       random, count, list and draw
+maps       random, count, list, conjecture and draw
 summary    the line that ends a run
 terminal, progress   messages, and the progress bar
 """

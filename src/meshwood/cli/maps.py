@@ -1,4 +1,4 @@
-"""The commands for researchers: random, count, list and draw."""
+"""The commands for researchers: random, count, list, conjecture and draw."""
 
 import argparse
 import sys
@@ -7,6 +7,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from meshwood.cli.options import add_command, whole
+from meshwood.cli.terminal import say
 from meshwood.errors import MeshwoodError
 
 if TYPE_CHECKING:
@@ -23,11 +24,18 @@ def add_commands(subparsers: Any) -> None:
         "draw rooted triangulations, exactly uniformly",
         "random 200 --seed 1 -o torus.ec\n"
         "random 50 --genus 0 --count 1000 -o spheres.pc\n"
-        "random 30 --simple --format lex",
+        "random 30 --simple --format lex\n"
+        "random 30 --genus 2 --flips 100000      any genus, but not uniform",
     )
     _add_class(parser)
     parser.add_argument("--count", type=whole(), default=1, metavar="K", help="how many (1)")
     parser.add_argument("--seed", type=whole(), help="to get the same ones again")
+    parser.add_argument(
+        "--flips",
+        type=whole(),
+        metavar="K",
+        help="take a random walk of K steps to each instead, in any genus; this is NOT uniform",
+    )
     _add_map_output(parser)
 
     parser = add_command(
@@ -44,7 +52,8 @@ def add_commands(subparsers: Any) -> None:
         "list",
         _list,
         "list each oriented triangulation once",
-        "list 5 -o tori.ec\nlist 10 --genus 0 --format ascii\nlist 40 --stream | head",
+        "list 5 -o tori.ec\nlist 10 --genus 0 --format ascii\nlist 10 --genus 2 --simple\n"
+        "list 40 --stream | head",
     )
     _add_class(parser)
     parser.add_argument("--count", type=whole(), metavar="K", help="stop after the first K")
@@ -55,9 +64,18 @@ def add_commands(subparsers: Any) -> None:
 
     parser = add_command(
         subparsers,
+        "conjecture",
+        _conjecture,
+        "search maps for a witness of the paper's Conjecture 1, and print those that have none",
+        "conjecture surfaces.lex\nlist 2 --genus 2 | meshwood conjecture -",
+    )
+    parser.add_argument("input", metavar="IN", help="a file of maps, a mesh, a .mwd, or -")
+
+    parser = add_command(
+        subparsers,
         "draw",
         _draw,
-        "draw a torus on its flat square, or a sphere in its root triangle",
+        "draw a sphere in its root triangle, a torus on its square, or any other in a polygon",
         "draw torus.obj -o torus.svg\n"
         "draw tori.lex --map 3 --show tour -o tour.pdf\n"
         "random 200 | meshwood draw - -o torus.png",
@@ -71,8 +89,8 @@ def add_commands(subparsers: Any) -> None:
         "--show",
         choices=["wood", "plain", "tour", "unicellular", "lattice"],
         default="wood",
-        help="the minimal wood (default), bare edges, the tour of Algorithm PS, "
-        "the unicellular map with its stems, or the lattice of woods",
+        help="the minimal wood (default; from genus 2, an orientation), bare edges, "
+        "the tour of Algorithm PS, the unicellular map with its stems, or the lattice of woods",
     )
     parser.add_argument("--map", type=whole(1), metavar="K", help="which map of the file, from 1")
     parser.add_argument("--root", type=whole(), metavar="H", help="the root half-edge")
@@ -85,7 +103,7 @@ def add_commands(subparsers: Any) -> None:
 def _add_class(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("vertices", type=whole(), metavar="N", help="the number of vertices")
     parser.add_argument(
-        "--genus", type=int, default=1, help="1 for the torus (default), 0 for the sphere"
+        "--genus", type=int, default=1, help="0 for the sphere, 1 for the torus (default)"
     )
     parser.add_argument("--simple", action="store_true", help="no loops or parallel edges")
 
@@ -104,11 +122,45 @@ def _random(args: argparse.Namespace) -> int:
     from meshwood.bijection import random_triangulation
 
     generator = np.random.default_rng(args.seed)
+    if args.flips is not None:
+        return _write(_walk(args, generator), args)
     draws = (
         random_triangulation(args.vertices, genus=args.genus, simple=args.simple, seed=generator)
         for _ in range(args.count)
     )
     return _write(draws, args)
+
+
+def _walk(args: argparse.Namespace, generator: Any) -> Iterator["Triangulation"]:
+    from meshwood.bijection.starts import first_of
+    from meshwood.maps.moves import flip_walk
+
+    tri = first_of(args.vertices, args.genus, args.simple)
+    for _ in range(args.count):
+        yield (tri := flip_walk(tri, args.flips, simple=args.simple, seed=generator))
+
+
+def _conjecture(args: argparse.Namespace) -> int:
+    from meshwood.maps.homology import require_essentially_simple
+    from meshwood.woods.conjecture import conjecture_witness
+
+    searched = lacking = 0
+    for searched, tri in enumerate(_maps_in(args.input), 1):
+        try:
+            require_essentially_simple(tri)
+            witness = conjecture_witness(tri)
+        except MeshwoodError as error:
+            raise MeshwoodError(f"{args.input}, map {searched:,}: {error}") from None
+        if witness is None:
+            lacking += 1
+            print(
+                f"# map {searched} has no witness",
+                " ".join(map(str, tri.twin)),
+                sep="\n",
+                flush=True,
+            )
+    say(f"{searched:,} searched: {searched - lacking:,} with a witness, {lacking:,} without")
+    return int(lacking > 0)
 
 
 def _count(args: argparse.Namespace) -> int:
@@ -147,7 +199,7 @@ def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
     # Refusing now is better than at the first unlucky map, with half the output gone down a pipe.
     if checked_format(format) not in ("edge_code", "twins") and args.genus and not args.simple:
         raise MeshwoodError(
-            f"{format} cannot hold the loops and parallel edges that these tori may have; "
+            f"{format} cannot hold the loops and parallel edges that these maps may have; "
             "pass --simple, or use edge_code (.ec) or twins (.twins)"
         )
     if not args.force:

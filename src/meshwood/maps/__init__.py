@@ -6,6 +6,8 @@ rotations            lists of what lies round each vertex
 triangulation, map   the two types
 topology             what kind of surface a list of faces is
 _orbits, flows, homology   cycles, and how they go round the handles
+_paths, _homotopy          which short cycles are contractible
+_flips, moves              flips and contractions
 _canonical, canonical      codes that are equal for isomorphic maps
 """
 
@@ -18,9 +20,11 @@ if TYPE_CHECKING:
     from meshwood.maps.flows import are_homologous, characteristic_flow, homology_class
     from meshwood.maps.homology import homology_basis
     from meshwood.maps.map import Map, half_edges_between, without_edge
+    from meshwood.maps.moves import Contraction, contraction_steps, flip_walk
     from meshwood.maps.triangulation import Triangulation
 
 __all__ = [
+    "Contraction",
     "Isomorphism",
     "Map",
     "Triangulation",
@@ -28,6 +32,8 @@ __all__ = [
     "automorphisms",
     "canonical_code",
     "characteristic_flow",
+    "contraction_steps",
+    "flip_walk",
     "half_edges_between",
     "homology_basis",
     "homology_class",
@@ -49,6 +55,9 @@ __getattr__, __dir__ = lazy_exports(
         "Map": ".map",
         "half_edges_between": ".map",
         "without_edge": ".map",
+        "Contraction": ".moves",
+        "contraction_steps": ".moves",
+        "flip_walk": ".moves",
         "Triangulation": ".triangulation",
     },
 )

@@ -4,7 +4,7 @@ import cython
 import numpy as np
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
 
-from meshwood.arrays import Flags, Indices
+from meshwood.arrays import Indices
 
 
 def orbits(step: cython.int[::1]) -> tuple[Indices, Indices, Indices]:
@@ -79,57 +79,3 @@ def balance_faces(
                     shift[h, i] = -shift[twin[h], i]
                 known[h] = known[twin[h]] = 1
                 f = face_of(twin[h])
-
-
-def flippable(origin: cython.int[::1], twin: cython.int[::1], shift: cython.int[:, ::1]) -> Flags:
-    """One half-edge of each edge whose flip makes no loop of shift 0, nor two edges alike.
-
-    Edges are alike if they have the same ends and the same `shift`, a pair of numbers.
-    """
-    result = np.zeros(twin.shape[0], np.uint8)
-    allowed: cython.uchar[::1] = result
-    h: cython.int
-    onward: cython.int
-    e: cython.int
-    end: cython.int
-    x: cython.int
-    y: cython.int
-    with cython.nogil:
-        for h in range(twin.shape[0]):
-            if h > twin[h]:
-                continue
-            onward = next_in_face(twin[h])
-            end = origin[twin[onward]]
-            e = previous_in_face(h)
-            x = shift[e, 0] + shift[onward, 0]
-            y = shift[e, 1] + shift[onward, 1]
-            allowed[h] = origin[e] != end or x != 0 or y != 0
-            while allowed[h]:
-                allowed[h] = origin[twin[e]] != end or shift[e, 0] != x or shift[e, 1] != y
-                e = twin[previous_in_face(e)]
-                if e == previous_in_face(h):
-                    break
-    return result
-
-
-def flipped(twin: cython.int[::1], h: cython.int) -> Indices:
-    """The twins once the edge of `h`, which lies between two faces, is their other diagonal."""
-    result = np.array(twin)
-    new: cython.int[::1] = result
-    old = cython.declare(cython.int[4])
-    i: cython.int
-    j: cython.int
-    mate: cython.int
-    # The four sides round the edge each move on by one place.
-    old[0] = next_in_face(h)
-    old[1] = previous_in_face(h)
-    old[2] = next_in_face(twin[h])
-    old[3] = previous_in_face(twin[h])
-    for i in range(4):
-        mate = twin[old[i]]
-        for j in range(4):
-            if twin[old[i]] == old[j]:
-                mate = old[(j + 1) & 3]
-        new[old[(i + 1) & 3]] = mate
-        new[mate] = old[(i + 1) & 3]
-    return result

@@ -44,16 +44,16 @@ def are_homologous(surface: Map | Triangulation, flow: ArrayLike, other: ArrayLi
 def edge_shifts(surface: Map | Triangulation) -> Indices:
     """2g numbers for each half-edge, whose sums along a closed walk are its homology class."""
     if isinstance(surface, Triangulation):
-        return twin_shifts(surface.twin)
+        return _twin_shifts(surface.twin)
     # Put a vertex in each face, so that half-edge h becomes side 0 of triangle h.
     twin = np.empty((len(surface.twin), 3), np.int32)
     twin[:, 0] = 3 * surface.twin
     twin[:, 1] = 3 * surface.next + 2
     twin[surface.next, 2] = np.arange(1, twin.size, 3)
-    return twin_shifts(twin.reshape(-1))[::3]
+    return _twin_shifts(twin.reshape(-1))[::3]
 
 
-def twin_shifts(twin: Indices) -> Indices:
+def _twin_shifts(twin: Indices) -> Indices:
     parent, spare = tree_and_cotree(label_vertices(twin)[0], twin)
     shift = np.zeros((len(twin), len(spare)), np.int32)
     shift[spare, np.arange(len(spare))] = 1

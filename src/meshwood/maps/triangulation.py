@@ -183,6 +183,25 @@ class Triangulation:
         origin, twin = _turn_over(self.origin, self.twin, np.ones(self.face_count, bool))
         return Triangulation(origin, twin, self.vertex_count)
 
+    def flipped(self, half_edge: int) -> "Triangulation":
+        """With this edge replaced by the other diagonal of its two faces, as the same half-edge.
+
+        Vertices and the other faces keep their numbers. Raises MeshwoodError if the new edge would
+        make a contractible loop or 2-cycle. Other loops and parallel edges are allowed.
+        """
+        from meshwood.maps.moves import flipped
+
+        return flipped(self, half_edge)
+
+    def contracted(self, half_edge: int) -> "Triangulation":
+        """With the origin of this half-edge merged into its head, and its two faces gone.
+
+        Later vertices and faces move down. Raises MeshwoodError unless the edge is contractible.
+        """
+        from meshwood.maps.moves import contracted
+
+        return contracted(self, half_edge)
+
     def __repr__(self) -> str:
         return (
             f"<Triangulation: genus {self.genus}, "
