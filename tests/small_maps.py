@@ -52,6 +52,44 @@ def double_torus():
     return Triangulation.from_faces(K7_FACES[1:] + [[name[v] for v in f] for f in K7_FACES[1:]])
 
 
+def thin_torus(rings, around):
+    """A grid with so few vertices round it that it has loops or parallel edges."""
+    i, j = np.divmod(np.arange(rings * around), around)
+    here, twin = 6 * (i * around + j), np.empty(6 * rings * around, int)
+    below, beside = 6 * (i * around + (j - 1) % around), 6 * ((i + 1) % rings * around + j)
+    for a, b in (here + 2, here + 3), (here, below + 4), (here + 1, beside + 5):
+        twin[a], twin[b] = b, a
+    return Triangulation.from_twins(twin)
+
+
+def with_layers(tri, loop, count):
+    """With a tube of so many more loops beside the half-edge `loop`."""
+    twin = tri.twin.tolist()
+    for _ in range(count):
+        h, far = len(twin), twin[loop]
+        twin += [loop, h + 4, h + 5, far, h + 1, h + 2]
+        twin[loop], twin[far] = h, h + 3
+    return Triangulation.from_twins(twin)
+
+
+def has_short_contractible_cycle(tri):
+    """By cutting along each loop and each 2-cycle, and asking Euler's formula for a disc."""
+    twin, tail, head = tri.twin.tolist(), tri.origin.tolist(), tri.head.tolist()
+    each = range(len(twin))
+    walks = [[h] for h in each if tail[h] == head[h]]
+    walks += [[h, k] for h in each for k in each[:h] if (tail[h], head[h]) == (head[k], tail[k])]
+    for walk in walks:
+        faces = [walk[0] // 3]
+        for f in faces:
+            beyond = {twin[h] // 3 for h in range(3 * f, 3 * f + 3) if h not in walk}
+            faces += beyond - set(faces)
+        if all(h // 3 in faces and twin[h] // 3 not in faces for h in walk):
+            inner = set(tri.faces[faces].ravel().tolist()) - {tail[h] for h in walk}
+            if len(faces) == 2 * len(inner) + len(walk) - 2:
+                return True
+    return False
+
+
 @cache
 def tori(n):
     return list(triangulations(n))

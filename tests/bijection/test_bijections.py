@@ -9,11 +9,14 @@ from meshwood.bijection import (
     UnicellularMap,
     Word,
     closure,
+    closure_steps,
+    count,
     from_word,
     random_triangulation,
     to_unicellular,
     to_unrooted_unicellular,
     to_word,
+    triangulations,
     unicellular_maps,
     unrooted_closure,
 )
@@ -211,3 +214,40 @@ def test_large_families_stream_but_are_not_listed():
 def test_bad_input_is_named(call, message):
     with pytest.raises(MeshwoodError, match=message):
         call()
+
+
+@pytest.mark.parametrize("genus", [0, 1])
+def test_the_closure_step_by_step_gives_the_faces(genus):
+    for n in range(3, 30):
+        opened = to_unicellular(tri := random_triangulation(n, genus=genus, seed=n))
+        for given in opened, opened.unrooted():
+            steps = closure_steps(given)
+            assert sorted(s.stem for s in steps) == [
+                i for i, e in enumerate(given.contour) if e < 0
+            ]
+            used = [side for step in steps for side in step.sides]
+            assert len(set(used)) == len(used) == len(given.contour) - 3
+        # Each vertex is in as many faces as in the triangulation, but for the root face.
+        corners = np.bincount(np.ravel([step.vertices for step in steps]), minlength=n)
+        for side in set(range(len(opened.contour))) - set(used):
+            by_stem = {step.stem: step.vertices[0] for step in steps}
+            corners[by_stem.get(side, opened.origin[side])] += 1
+        assert sorted(corners) == sorted(np.bincount(tri.origin))
+    assert closure_steps(UnicellularMap("a b a b *")) == [(4, (2, 3), (0, 0, 0))]
+
+
+def test_words_of_spheres():
+    for n in range(3, 9):
+        rooted = [
+            to_unicellular(t, h) for t in triangulations(n, genus=0) for h in range(6 * n - 12)
+        ]
+        words = {to_word(tree): tree for tree in rooted}
+        assert len(words) == count(n, genus=0)
+        for word, tree in words.items():
+            assert (len(word.bits), word.bits.count("1"), word.special) == (4 * n - 10, n - 3, ())
+            assert from_word(word) == tree
+    for bits in "100000", "001000":
+        with pytest.raises(MeshwoodError, match="a sphere's word"):
+            from_word(Word(bits, ()))
+    with pytest.raises(MeshwoodError, match="removes no stem"):
+        to_word(tree, 1)

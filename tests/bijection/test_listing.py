@@ -1,9 +1,10 @@
 from itertools import islice
 
 import pytest
-from small_maps import rooted_forms, tori
+from small_maps import has_short_contractible_cycle, rooted_forms, tori
 
 from meshwood.bijection import count, random_triangulation, triangulations
+from meshwood.bijection.formulas import _count_with_handles
 from meshwood.errors import MeshwoodError
 from meshwood.formats.maps import read_maps
 from meshwood.maps import canonical_code
@@ -104,8 +105,11 @@ def test_large_classes_stream_but_are_not_listed(kind):
 
 @pytest.mark.parametrize("function", [count, triangulations, random_triangulation])
 def test_bad_requests_are_refused_at_once(function):
-    with pytest.raises(MeshwoodError, match="genus 2 is not supported"):
-        function(10, genus=2)
+    if function is not triangulations:
+        with pytest.raises(MeshwoodError, match="genus 2 is not supported"):
+            function(10, genus=2)
+    with pytest.raises(MeshwoodError, match="genus"):
+        function(10, genus=-1)
     for n in -1, 2.5, "7":
         with pytest.raises(MeshwoodError, match="whole number"):
             function(n)
@@ -116,3 +120,39 @@ def test_bad_requests_are_refused_at_once(function):
 def test_simple_tori_are_counted_only_as_far_as_they_can_be_listed():
     with pytest.raises(MeshwoodError, match="up to 12 vertices"):
         count(13, simple=True)
+
+
+@pytest.mark.parametrize(
+    ("n", "genus", "simple", "oriented", "unoriented"),
+    [
+        (1, 2, False, 9, 8),
+        (2, 2, False, 206, 144),
+        (1, 3, False, 1726, 927),
+        (9, 2, True, 0, 0),
+        (10, 2, True, 1706, 865),
+        (10, 3, True, 39, 20),
+        (11, 4, True, 1642, 821),
+        pytest.param(12, 6, True, 112, 59, marks=pytest.mark.slow),
+    ],
+)
+def test_higher_genus(n, genus, simple, oriented, unoriented):
+    found = list(triangulations(n, genus=genus, simple=simple))
+    assert len(found) == len({canonical_code(tri) for tri in found}) == oriented
+    assert len({canonical_code(tri, mirror=True) for tri in found}) == unoriented
+    assert all((t.vertex_count, t.genus, t.is_simple) == (n, genus, simple) for t in found)
+    assert not any(map(has_short_contractible_cycle, found[::20]))
+
+
+def test_the_list_of_genus_2_is_the_shared_one(shared):
+    given = read_maps(shared / "surfaces" / "genus2_n10.lex")
+    a, b = (
+        {canonical_code(t, mirror=True) for t in ts}
+        for ts in (given, triangulations(10, genus=2, simple=True))
+    )
+    assert a == b
+
+
+def test_the_count_with_handles_is_that_of_tori_in_genus_1():
+    assert [_count_with_handles(n, 1) for n in range(1, 20)] == [*map(count, range(1, 20))]
+    with pytest.raises(MeshwoodError, match="too many triangulations of genus 2"):
+        list(triangulations(6, genus=2))

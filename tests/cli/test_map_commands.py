@@ -47,6 +47,31 @@ def test_list(run):
     assert run("list 40 --count 3").count(b"\n") == 3
 
 
+def test_higher_genus(run):
+    assert run("list 1 --genus 2").count(b"\n") == 9
+    assert run("list 10 --genus 3 --simple --format lex").count(b"=") == 39
+    walk = run("random 20 --genus 3 --simple --flips 900 --count 4 --seed 1")
+    maps = list(read_maps(io.BytesIO(walk)))
+    assert {(t.genus, t.vertex_count, t.is_simple) for t in maps} == {(3, 20, True)}
+    assert len(set(walk.splitlines())) == 4
+
+
+def test_conjecture_prints_the_maps_without_a_witness(run, tmp_path, capsysbinary):
+    pytest.importorskip("pysat")
+    good = run("list 1 --genus 2")
+    bad = b"3 4 6 0 1 7 2 5 9 8 12 15 10 18 21 11 22 19 13 17 24 14 16 27 20 28 29 23 25 26\n"
+    for maps, status, out, err in [
+        (good, 0, b"", b"9 searched: 9 with a witness, 0 without"),
+        (good + bad + good, 1, b"# map 10 has no witness\n" + bad, b"18 with a witness, 1 without"),
+        (good + b"1 0 5 4 3 2\n", 1, b"", b"map 10: the triangulation has a contractible loop"),
+        (b"5 4 3 2 1 0\n", 1, b"", b"map 1: genus 0"),
+    ]:
+        (tmp_path / "in.twins").write_bytes(maps)
+        assert main(["conjecture", "in.twins"]) == status
+        said = capsysbinary.readouterr()
+        assert said.out == out and err in said.err
+
+
 def test_nothing_is_overwritten_without_force(run, tmp_path):
     (tmp_path / "x.twins").write_text("mine")
     assert "--force" in run("list 2 -o x.twins")
@@ -61,6 +86,8 @@ def test_nothing_is_overwritten_without_force(run, tmp_path):
         ("list 12 -o x.ec", f"{meshwood.count(12):,} rooted"),
         ("count 10 --genus 2", "genus 2 is not supported"),
         ("random 10 --genus 2 -o x.ec", "genus 2 is not supported"),
+        ("list 6 --genus 2 -o x.ec", "too many"),
+        ("random 9 --genus 2 --simple --flips 5 -o x.ec", "start at 10 vertices"),
         ("random 5 --simple -o x.pc", "7 to"),
         ("random 50 -o x.pc", "--simple"),
         ("random 50 -o x.obj", "the ending is none of"),

@@ -8,11 +8,18 @@ import pytest
 from shapes import uv_sphere
 from small_maps import K7_FACES, TETRAHEDRON, double_torus, grid, k7, nested, tori, tori_up_to
 
-from meshwood.bijection import algorithm_ps, random_triangulation
-from meshwood.draw import draw
+from meshwood.bijection import (
+    UnicellularMap,
+    algorithm_ps,
+    random_triangulation,
+    to_unicellular,
+    triangulations,
+)
+from meshwood.draw import coordinates, draw
 from meshwood.draw.layout import layout
+from meshwood.draw.opened import open_up
 from meshwood.errors import MeshwoodError, MeshwoodWarning
-from meshwood.maps import Triangulation
+from meshwood.maps import Triangulation, flip_walk
 from meshwood.woods import Lattice, minimal_wood
 
 pytest.importorskip("matplotlib")
@@ -115,6 +122,78 @@ def test_the_tour_is_one_closed_curve_that_crosses_no_kept_edge():
     assert crossings(np.concatenate([kept, np.stack([curve[:-1], curve[1:]], axis=1)])) == 0
 
 
+def handled(n, genus, steps=3000):
+    return flip_walk(next(triangulations(n, genus=genus)), steps, seed=n)
+
+
+@pytest.mark.parametrize(
+    "tri",
+    [
+        *triangulations(1, genus=2),
+        double_torus(),
+        *(handled(n, 2 + n % 3) for n in range(2, 60, 5)),
+    ],
+    ids=repr,
+)
+def test_a_surface_with_handles_fills_a_polygon_whose_sides_match(tri):
+    found = coordinates(tri)
+    corners = found.tail.reshape(-1, 3, 2)
+    assert np.allclose(found.tail + found.vector, np.roll(corners, -1, axis=1).reshape(-1, 2))
+    assert side(*corners.transpose(1, 0, 2)).min() > 1e-7
+    assert crossings(np.stack([found.tail, found.tail + found.vector], axis=1)) == 0
+    border = np.flatnonzero(
+        abs(found.tail + found.vector - found.tail[tri.twin]).max(axis=1) > 1e-9
+    )
+
+    def half_edge_from(point):
+        return border[abs(found.tail[border] - point).max(axis=1).argmin()]
+
+    sides = [[half_edge_from(point) for point in points[:-1]] for points in found._disc.sides]
+    assert 4 * tri.genus <= len(sides) <= 12 * tri.genus - 6 and sum(map(len, sides)) >= len(border)
+    for own, mate in zip(sides, found._disc.polygon.mates, strict=True):
+        assert tri.twin[own].tolist() == sides[mate][::-1]
+
+
+@pytest.mark.parametrize("show", ["wood", "plain", "tour", "unicellular"])
+def test_each_view_of_genus_2_names_its_sides_in_pairs(show):
+    words = [text.get_text() for text in draw(double_torus(), show=show).axes[0].texts]
+    names = {word for word in words if word.startswith("$")}
+    assert len(names) >= 8 and {name[:2] + "^{-1}$" for name in names} <= names
+    assert set(map(str, range(11))) <= set(words)
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 5, 8, 12, 20, 40])
+def test_a_unicellular_map_is_whole_in_its_hexagon_or_square(n):
+    for seed in range(4):
+        opened = to_unicellular(random_triangulation(n, seed=seed))
+        drawing = open_up(opened)
+        assert len(drawing.polygon.mates) == {"hexagon": 6, "square": 4}[opened.shape]
+        is_stem = np.array(opened.contour) < 0
+        ends = np.where(is_stem[:, None], drawing.curves[:, 0], drawing.curves[:, -1])
+        assert np.allclose(ends, np.roll(drawing.curves[:, 0], -1, axis=0))
+        once = drawing.curves[np.array(opened._mate) >= np.arange(len(ends))]
+        assert crossings(np.stack([once[:, :-1], once[:, 1:]], axis=2).reshape(-1, 2, 2)) == 0
+    assert draw(opened.unrooted()).axes and draw(UnicellularMap("a b a b")).axes
+
+
+def test_numbers_keep_off_short_edges():
+    tri = nested(TETRAHEDRON, 20, False)
+    axes = draw(tri).axes[0]
+    found, (discs, dots) = coordinates(tri), axes.lines
+    assert len(axes.texts) == 24 and len(dots.get_xdata()) > 5
+    for centre in discs.get_xydata():
+        own = found.vector[abs(found.tail - centre).max(axis=1) < 1e-9]
+        pixels = np.hypot(*own.T).min() * axes.transData.get_matrix()[0, 0]
+        assert pixels * 72 / axes.figure.dpi > 1.5 * discs.get_markersize()
+
+
+def test_a_tour_has_arrows_and_each_edge_has_one():
+    run = algorithm_ps(minimal_wood(random_triangulation(9, genus=0, seed=0)))
+    filled = [patch for patch in draw(run).axes[0].patches if patch.get_fill()]
+    heads = {p.get_facecolor()[:3]: np.count_nonzero(p.get_path().codes == 1) for p in filled}
+    assert sorted(heads.values()) == [8, 13, 16]
+
+
 def test_lattices_are_drawn_with_pictures_or_with_dots():
     small = Lattice(tori(2)[0])
     assert len(draw(small).axes[0].child_axes) == len(list(small))
@@ -140,9 +219,9 @@ def test_drawing_into_given_axes():
 
 def test_notebooks_get_a_picture_or_else_the_text():
     wood = minimal_wood(tori(1)[0])
-    for subject in wood.map, wood, algorithm_ps(wood), Lattice(wood):
+    for subject in double_torus(), wood.map, wood, algorithm_ps(wood), Lattice(wood):
         assert ElementTree.fromstring(subject._repr_svg_()).tag.endswith("svg")
-    assert double_torus()._repr_svg_() is None
+    assert Triangulation.from_twins([1, 0, 5, 4, 3, 2])._repr_svg_() is None
     assert grid(40, 40)._repr_svg_() is None
 
 
@@ -156,7 +235,7 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: draw(double_torus()), "genus 2 is not supported"),
+        (lambda: coordinates(K7_FACES), "needs a Triangulation"),
         (lambda: draw(K7_FACES), "cannot draw a list"),
         (lambda: draw(k7(), "k7.jpg"), "svg, png or pdf"),
         (lambda: draw(k7(), show="dual"), "cannot show 'dual'"),

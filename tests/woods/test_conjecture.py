@@ -2,8 +2,18 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from small_maps import TETRAHEDRON, ByDefinition, bounds_a_disk, double_torus, dual_cycles, k7, tori
+from small_maps import (
+    TETRAHEDRON,
+    ByDefinition,
+    bounds_a_disk,
+    double_torus,
+    dual_cycles,
+    has_short_contractible_cycle,
+    k7,
+    tori,
+)
 
+from meshwood import triangulations
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats.maps import read_maps
 from meshwood.maps import Triangulation
@@ -124,3 +134,25 @@ def test_the_conjecture_holds_on_a_library_of_surfaces_up_to_genus_20(shared):
         surfaces = list(read_maps(shared / "surfaces" / "simpcomp.lex", skip_invalid=True))
     verdicts = [conjecture_violation(conjecture_witness(t)) for t in surfaces if t.genus >= 2]
     assert verdicts == [None] * 40
+
+
+def test_the_conjecture_fails_with_loops():
+    """The example of docs/paper.md, by trying all 32,768 orientations."""
+    twins = "3 4 6 0 1 7 2 5 9 8 12 15 10 18 21 11 22 19 13 17 24 14 16 27 20 28 29 23 25 26"
+    tri = Triangulation.from_twins([*map(int, twins.split())])
+    assert (tri.genus, tri.vertex_count) == (2, 3) and not has_short_contractible_cycle(tri)
+    along = ByDefinition(tri).orientations
+    outdegree = along @ np.eye(3, dtype=int)[tri.origin]
+    good = ((outdegree > 0) & (outdegree % 3 == 0)).all(axis=1)
+    assert good.sum() == 3328
+    for cycle in dual_cycles(tri.twin, np.arange(30) // 3):
+        good &= bounds_a_disk(tri, cycle) | ~along[:, cycle].all(axis=1)
+    assert not good.any()
+
+
+def test_no_smaller_one_of_genus_2_fails():
+    pytest.importorskip("pysat")
+    for tri in *triangulations(1, genus=2), *triangulations(2, genus=2):
+        witness = conjecture_witness(tri)
+        assert set(np.bincount(tri.origin, witness.along)) <= {3, 6, 9}
+        assert next(bad_directed_cycles(witness), None) is None

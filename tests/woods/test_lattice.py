@@ -303,3 +303,22 @@ def test_strangers_are_refused():
     wood = minimal_wood(random_triangulation(9, genus=0, seed=0))
     with pytest.raises(MeshwoodError, match="outer face"):
         Lattice(wood, wood.map.twin[0])
+
+
+@pytest.mark.parametrize("genus", [0, 1])
+def test_a_flip_recolours_only_the_edges_of_its_triangle(genus):
+    flips = 0
+    for seed in range(12):
+        tri = random_triangulation(9 + 6 * (genus == 0), genus=genus, seed=seed)
+        lattice = Lattice(tri, 5 * seed % len(tri.twin))
+        elements = {wood: wood for wood in islice(lattice, 150)}
+        for wood in elements:
+            for flip in lattice.flips(wood):
+                other = lattice.flip(wood, flip.region)
+                assert np.array_equal(other.colours, elements.get(other, other).colours)
+                changed = other.colours != wood.colours
+                assert changed[list(flip.half_edges)].all()
+                inside = lattice.regions.repeat(3) == flip.region
+                assert not changed[~inside & ~inside[tri.twin]].any()
+                flips += 1
+    assert flips > 50

@@ -15,7 +15,9 @@ from meshwood._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from meshwood.bijection.bijections import (
+        ClosureStep,
         closure,
+        closure_steps,
         to_unicellular,
         to_unrooted_unicellular,
         unrooted_closure,
@@ -29,11 +31,13 @@ if TYPE_CHECKING:
     from meshwood.bijection.words import Word, from_word, to_word
 
 __all__ = [
+    "ClosureStep",
     "Execution",
     "UnicellularMap",
     "Word",
     "algorithm_ps",
     "closure",
+    "closure_steps",
     "count",
     "from_word",
     "random_triangulation",
@@ -48,7 +52,9 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
+        "ClosureStep": ".bijections",
         "closure": ".bijections",
+        "closure_steps": ".bijections",
         "to_unicellular": ".bijections",
         "to_unrooted_unicellular": ".bijections",
         "unrooted_closure": ".bijections",

@@ -1,9 +1,11 @@
 """The closure, and both bijections in both directions (the paper's sections 6, 9 and 11)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from meshwood.bijection._contour import close
-from meshwood.bijection.contours import balanced_start, rooted_triangulation, rotated
+from meshwood.bijection.contours import STEM, balanced_start, rooted_triangulation, rotated
 from meshwood.bijection.opening import algorithm_ps
 from meshwood.bijection.unicellular import UnicellularMap, require_unicellular
 from meshwood.errors import MeshwoodError
@@ -35,15 +37,47 @@ def closure(unicellular: UnicellularMap) -> Triangulation:
     There must be three more sides than stems. The triangulation does not depend on the root, and
     none is needed; if there is one and the map is balanced, half-edge 0 is the root edge.
     """
+    start = _closing_start(unicellular)
+    twin, _ = close(rotated(np.array(unicellular.contour, np.int32), start))
+    return rooted_triangulation(twin, int(twin[-1]))
+
+
+class ClosureStep(NamedTuple):
+    """The `stem` at this place of the contour closes a triangle on two `sides`.
+
+    Those are places too: of a side of an edge, or of a stem that was closed before. `vertices` are
+    the triangle's, counterclockwise and as in `origin`. The stem runs from the last to the first.
+    """
+
+    stem: int
+    sides: tuple[int, int]
+    vertices: tuple[int, int, int]
+
+
+def closure_steps(unicellular: UnicellularMap) -> list[ClosureStep]:
+    """The closure, one stem at a time (section 6). It leaves three sides: the root face."""
+    start, size = _closing_start(unicellular), len(unicellular.contour)
+    origin, steps = unicellular.origin.tolist(), []
+    border: list[tuple[int, int]] = []
+    for place in (i % size for i in range(start, start + size)):
+        vertex = origin[place]
+        if unicellular.contour[place] == STEM:
+            (second, middle), (first, target) = border.pop(), border.pop()
+            steps.append(ClosureStep(place, (first, second), (target, middle, vertex)))
+            vertex = target
+        border.append((place, vertex))
+    return steps
+
+
+def _closing_start(unicellular: UnicellularMap) -> int:
+    """An angle that no stem wraps over."""
     excess = 2 * require_unicellular(unicellular).edge_count - unicellular.stem_count
     if excess != 3:
         hint = "; for 4, use unrooted_closure" * (excess == 4)
         raise MeshwoodError(f"the closure needs 3 more sides than stems, not {excess}{hint}")
-    contour = np.array(unicellular.contour, np.int32)
-    if not (unicellular.rooted and unicellular.is_balanced):
-        contour = rotated(contour, balanced_start(contour))
-    twin, _ = close(contour)
-    return rooted_triangulation(twin, int(twin[-1]))
+    if unicellular.rooted and unicellular.is_balanced:
+        return 0
+    return balanced_start(np.array(unicellular.contour, np.int32))
 
 
 def to_unrooted_unicellular(surface: Map) -> UnicellularMap:

@@ -6,14 +6,19 @@ from meshwood.bijection.contours import STEM
 from meshwood.bijection.unicellular import UnicellularMap, require_unicellular
 from meshwood.errors import MeshwoodError
 
+OUTER = 0, 1, 1, 0  # how the contour of a sphere's tree starts
+
 
 @dataclass(frozen=True)
 class Word:
-    """A plane tree with two stems at each vertex, and what makes it a toroidal unicellular map.
+    """A plane tree with two stems at each vertex, and what makes it a unicellular map.
 
     `bits` has 4n - 2 of them: 1 down an edge, and 0 up an edge or along a stem, in the direction
     of the tour. `special` has a pair for each special edge: the places of its stem and of its
     landing in that walk, counting the removed stem of the root as place 0, and the landings too.
+
+    A sphere has no special edge, and its tree has n - 2 vertices, so 4n - 10 bits. The root's last
+    stem stands for the two outer edges that are in the output of Algorithm PS.
     """
 
     bits: str
@@ -27,12 +32,14 @@ class Word:
 
 
 def to_word(unicellular: UnicellularMap, stem: int = 0) -> Word:
-    """Cut the two special edges of a rooted output of Algorithm PS, and write the tree.
+    """Write the tree of a rooted output of Algorithm PS, after cutting a torus's special edges.
 
-    `stem` chooses which of the root vertex's three stems is removed, from the root angle on.
+    `stem` chooses which of a torus's three root stems is removed, from the root angle on.
     """
     if not require_unicellular(unicellular).rooted:
         raise MeshwoodError("the word needs a rooted map, whose root gives the spanning tree")
+    if unicellular.genus == 0:
+        return _word_of_sphere(unicellular, stem)
     unicellular._require_torus()
     if stem not in (0, 1, 2):
         raise MeshwoodError(f"the root vertex has the stems 0, 1 and 2, not {stem!r}")
@@ -68,9 +75,11 @@ def to_word(unicellular: UnicellularMap, stem: int = 0) -> Word:
 
 
 def from_word(word: Word) -> UnicellularMap:
-    """The unicellular map of a word. The root angle is not kept, and `closure` does not need it."""
+    """The unicellular map of a word. A torus's has no root angle, nor does `closure` need one."""
     if not isinstance(word, Word):
         raise MeshwoodError(f"this needs a Word, not {type(word).__name__}")
+    if not word.special:
+        return _sphere_of_word(word.bits)
     walk = [STEM, *_walk(word.bits)]
     places = [place for pair in word.special for place in pair]
     size = len(walk) + 2
@@ -91,6 +100,32 @@ def from_word(word: Word) -> UnicellularMap:
     if len(order) < size:
         raise MeshwoodError("the two special edges must cross, to leave one face")
     return UnicellularMap([walk[place] for place in reversed(order)], rooted=False)
+
+
+def _word_of_sphere(tree: UnicellularMap, stem: int) -> Word:
+    contour = tree.contour
+    if stem != 0:
+        raise MeshwoodError(f"the word of a sphere removes no stem, so stem cannot be {stem!r}")
+    if contour[:4] != OUTER or contour[-1] != STEM or not tree.is_balanced:
+        raise MeshwoodError(
+            "the tree must be balanced, start with two outer edges, and end in a stem"
+        )
+    for v, count in enumerate(tree.stems):
+        if count != (wanted := (1, 0, 0, 2)[min(v, 3)]):
+            raise MeshwoodError(f"vertex {v} has {count} stems in the tree, not {wanted}")
+    places = range(len(contour) - 1, 3, -1)
+    return Word("".join("01"[tree._mate[place] < place] for place in places) + "0", ())
+
+
+def _sphere_of_word(bits: str) -> UnicellularMap:
+    *walk, last = _walk(bits)
+    if (walk[0], last) == (STEM, STEM):
+        if (tree := UnicellularMap([*"abba", *reversed(walk)])).is_balanced:
+            return tree
+    raise MeshwoodError(
+        "with no special edge it is a sphere's word, which must be balanced, and start and end "
+        "with the root's stems"
+    )
 
 
 def _walk(bits: str) -> list[int]:

@@ -27,7 +27,8 @@ def encode(tri: Triangulation, *, method: str = "auto") -> bytes:
     """The code of `tri` up to orientation-preserving isomorphism, in linear time.
 
     "optimal" takes 3.2451 bits a vertex and O((g + 1) log n) more, unless `tri` has a contractible
-    loop or 2-cycle. "adaptive" is shorter on most real meshes. "auto" is the shorter of the two.
+    loop or 2-cycle; docs/bound.md says what of that is proved. "adaptive" is shorter on most real
+    meshes. "auto" is the shorter of the two.
     """
     return encode_walk(_walk(tri, method), method)
 

@@ -1,4 +1,4 @@
-"""Strokes on a layout: on the torus they wrap round the square."""
+"""Strokes: on the torus they wrap round the square."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,16 +18,14 @@ _MARGIN = 0.03
 class Canvas:
     """`unit` is the spacing of the vertices, and `pen` a fitting line width in points."""
 
-    def __init__(self, axes: Any, tri: Triangulation, layout: Layout, inches: float) -> None:
-        self.axes, self.tri, self.layout = axes, tri, layout
-        self.wraps = tri.genus == 1
-        self.tail = layout.position[tri.origin]
-        self.unit = min(0.35, tri.vertex_count**-0.5 * (1 if self.wraps else 0.6))
+    def __init__(self, axes: Any, genus: int, wraps: bool, vertices: int, inches: float) -> None:
+        self.axes, self.wraps, self.vertex_count = axes, wraps, vertices
+        self.unit = min(0.35, vertices**-0.5 * (1 if wraps else 0.75 if genus else 0.6))
         self.points = 72 * inches
         self.pen = 0.105 * (self.unit * self.points) ** 0.58
         margin = 0.01 if self.wraps else 0.09
         axes.set(xlim=(-margin, 1 + margin), aspect="equal")
-        axes.set(ylim=(-margin, (1 if self.wraps else 3**0.5 / 2) + margin))
+        axes.set(ylim=(-margin, (1 if genus else 3**0.5 / 2) + margin))
         axes.set_axis_off()
         self.frame = None
         if self.wraps:
@@ -42,24 +40,25 @@ class Canvas:
     def polygons(self, points: Array, **style: Any) -> None:
         self._add(np.concatenate([points, points[:, :1]], axis=1), closed=True, **style)
 
-    def edges(self, half_edges: Array, reach: float = 1, **style: Any) -> None:
-        tail = self.tail[half_edges]
-        self.lines(np.stack([tail, tail + reach * self.layout.vector[half_edges]], 1), **style)
-
     def arrows(
-        self, half_edges: Array, shape: Array, at: Sequence[float], size: float, **style: Any
+        self,
+        tail: Array,
+        vector: Array,
+        shape: Array,
+        at: Sequence[float],
+        size: float,
+        **style: Any,
     ) -> None:
-        """A polygon on each edge, drawn in `shape` for an edge that runs along the x axis.
+        """A polygon on each segment, drawn in `shape` for one that runs along the x axis.
 
         It goes at the first of the fractions `at` where the border of the square does not cut it.
         """
-        vector = self.layout.vector[half_edges]
         length = np.maximum(np.hypot(*vector.T), 1e-300)[:, None]
         ahead = vector / length * np.minimum(size, 0.3 * length)
         aside = ahead[:, ::-1] * [-1, 1]
-        places = self.tail[half_edges] + np.multiply.outer(at, vector)
+        places = tail + np.multiply.outer(at, vector)
         is_clear = (abs(places - places.round()) > 0.8 * size).all(axis=2) | (not self.wraps)
-        centre = places[is_clear.argmax(axis=0), np.arange(len(half_edges))]
+        centre = places[is_clear.argmax(axis=0), np.arange(len(tail))]
         points = centre[:, None] + shape[:, :1] * ahead[:, None] + shape[:, 1:] * aside[:, None]
         self.polygons(points, **style)
 
@@ -78,6 +77,28 @@ class Canvas:
         self.axes.add_artist(patch)
         if self.frame is not None:
             patch.set_clip_path(self.frame)
+
+
+class SurfaceCanvas(Canvas):
+    def __init__(self, axes: Any, tri: Triangulation, layout: Layout, inches: float) -> None:
+        copies = int(layout._disc.copy_at.max()) + 1 if layout._disc else tri.vertex_count
+        super().__init__(axes, tri.genus, tri.genus == 1, copies, inches)
+        self.tri, self.layout = tri, layout
+
+    def segments(self, half_edges: Array) -> tuple[Array, Array]:
+        """Their tails and vectors. One on the border of a polygon is there twice."""
+        tail, vector, disc = self.layout.tail, self.layout.vector, self.layout._disc
+        back = self.tri.twin[half_edges]
+        heads = back - back % 3 + (back + 1) % 3
+        moved = (vector[half_edges] + vector[back]) ** 2 + (tail[half_edges] - tail[heads]) ** 2
+        back, heads = (x[(moved.sum(axis=1) > 1e-20) & bool(disc)] for x in (back, heads))
+        return np.vstack([tail[half_edges], tail[heads]]), np.vstack(
+            [vector[half_edges], -vector[back]]
+        )
+
+    def edges(self, half_edges: Array, reach: float = 1, **style: Any) -> None:
+        tail, vector = self.segments(half_edges)
+        self.lines(np.stack([tail, tail + reach * vector], 1), **style)
 
 
 def _copies(points: Array) -> Array:

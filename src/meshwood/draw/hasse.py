@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 
 from meshwood.arrays import Array
 from meshwood.draw import layers
-from meshwood.draw.canvas import INK, Canvas
+from meshwood.draw.canvas import INK, SurfaceCanvas
 from meshwood.draw.layout import layout
 from meshwood.woods.lattice import HasseDiagram, Lattice
 
@@ -46,7 +46,7 @@ def hasse(axes: Any, lattice: Lattice[Any], diagram: HasseDiagram[Any], inches: 
     for place, element in zip(places, diagram.elements, strict=True):
         box = (*(place - _PICTURE / 2), _PICTURE, _PICTURE)
         inset = axes.inset_axes(box, transform=axes.transData)
-        canvas = Canvas(inset, lattice.map, drawing, inches * _PICTURE / (2 * reach))
+        canvas = SurfaceCanvas(inset, lattice.map, drawing, inches * _PICTURE / (2 * reach))
         layers.root_face(canvas, lattice.root)
         layers.orientation(canvas, element)
         layers.vertices(canvas, labels=False)

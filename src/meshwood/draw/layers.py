@@ -1,6 +1,5 @@
-"""What a picture is made of: edges, woods, the root, the tour and the unicellular map."""
+"""What a picture is made of: edges, woods, the root, the tour and its output."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,37 +8,33 @@ from matplotlib.path import Path
 
 from meshwood.arrays import Array
 from meshwood.bijection.opening import Execution
-from meshwood.draw.canvas import INK, Canvas
+from meshwood.draw.arrows import DOUBLE, HEAD, HOLLOW, heads
+from meshwood.draw.canvas import INK, Canvas, SurfaceCanvas
+from meshwood.draw.labels import mark_vertices
 from meshwood.maps.map import as_map
 from meshwood.woods.orientation import Orientation
 from meshwood.woods.schnyder import SchnyderWood
 
-_HEAD = np.array([[0.55, 0], [-0.5, 0.36], [-0.3, 0], [-0.5, -0.36]])
-_HOLLOW = np.array([[0.55, 0], [-0.45, 0.38], [-0.45, -0.38]])
-_DOUBLE = np.array(
-    [[0.7, 0], [0, 0.34], [0.05, 0], [-0.65, 0.34], [-0.65, -0.34], [0.05, 0], [0, -0.34]]
-)
 # The paper's red, blue and green. Dashes and heads tell them apart in grey too.
 _COLOURS: tuple[tuple[str, Any, Array, str | None], ...] = (
-    ("#c8321e", "solid", _HEAD, None),
-    ("#1565b0", (0, (4.2, 1.6)), _HOLLOW, "white"),
-    ("#12874f", (0, (1.2, 1.15)), _DOUBLE, None),
+    ("#c8321e", "solid", HEAD, None),
+    ("#1565b0", (0, (4.2, 1.6)), HOLLOW, "white"),
+    ("#12874f", (0, (1.2, 1.15)), DOUBLE, None),
 )
 _TOUR = "#b0189a"
 _FAINT = "0.72"
 # Where the head sits on an edge. Only three edges leave a vertex, so there is room near the tail.
 _ARROW = (0.45, 0.35, 0.55, 0.27, 0.65)
-_MOST_ARROWS = 12_000
 _MOST_NUMBERED_ANGLES = 72
 
 
-def bare_edges(canvas: Canvas, colour: str = INK, width: float = 0.8) -> None:
+def bare_edges(canvas: SurfaceCanvas, colour: str = INK, width: float = 0.8) -> None:
     twin = canvas.tri.twin
     edges = (np.arange(len(twin)) < twin).nonzero()[0]
     canvas.edges(edges, edgecolor=colour, linewidth=width * canvas.pen, zorder=2)
 
 
-def orientation(canvas: Canvas, directed: Orientation) -> None:
+def orientation(canvas: SurfaceCanvas, directed: Orientation) -> None:
     h = directed.half_edges
     if not isinstance(directed, SchnyderWood):
         _arcs(canvas, h, INK)
@@ -78,108 +73,84 @@ def legend(canvas: Canvas) -> None:
     )
 
 
-def root_face(canvas: Canvas, root: int) -> None:
-    """Shade the root face of a torus, and darker its root angle."""
-    if not canvas.wraps:
+def root_face(canvas: SurfaceCanvas, root: int) -> None:
+    """Shade the root face, and darker the root angle. That of a sphere is the outside."""
+    if canvas.tri.genus == 0:
         return
-    before = as_map(canvas.tri).next[canvas.tri.twin[root]]
-    sides = np.array([[0, 0], *canvas.layout.vector[[before, root]]])
+    back, vector = canvas.tri.twin[root], canvas.layout.vector
+    before = as_map(canvas.tri).next[back]
+    sides = np.array([[0, 0], vector[before], -vector[back]])
     turn = np.linspace(0, 1, 12)[:, None]
     rays = (1 - turn) * sides[1] + turn * sides[2]
     lengths = np.hypot(*rays.T)[:, None]
     wedge = np.vstack([[0, 0], rays / lengths * min(0.33 * canvas.unit, 0.6 * lengths.min())])
     for shape, grey in (sides, "0.89"), (wedge, "0.62"):
-        canvas.polygons((canvas.tail[root] + shape)[None], facecolor=grey, linewidth=0, zorder=1)
+        canvas.polygons(
+            (canvas.layout.tail[before] + shape)[None], facecolor=grey, linewidth=0, zorder=1
+        )
 
 
-def vertices(canvas: Canvas, labels: bool) -> None:
-    x, y = canvas.layout.position.T
-    size = min(17, 5 + 0.11 * canvas.unit * canvas.points) if labels else 3.4 * canvas.pen
-    canvas.axes.plot(
-        x,
-        y,
-        "o",
-        markersize=size,
-        markerfacecolor="white" if labels else INK,
-        markeredgecolor=INK,
-        markeredgewidth=0.6 * canvas.pen if labels else 0,
-        clip_on=False,
-        zorder=7,
-    )
-    if labels:
-        font = size * (0.62 if len(x) <= 100 else 0.45)
-        words = [str(v) for v in range(len(x))]
-        canvas.text(canvas.layout.position, words, fontsize=font, color=INK, zorder=8)
+def vertices(canvas: SurfaceCanvas, labels: bool) -> None:
+    each = np.arange(len(canvas.tri.twin))
+    tail, vector = canvas.layout.tail, canvas.layout.vector
+    before = each - each % 3 + (each + 2) % 3
+    numbers = np.tile(canvas.tri.origin, 2) if labels else None
+    mark_vertices(canvas, np.vstack([tail, tail]), np.vstack([vector, -vector[before]]), numbers)
 
 
-def unicellular(canvas: Canvas, run: Execution) -> None:
+def unicellular(canvas: SurfaceCanvas, run: Execution) -> None:
     bare_edges(canvas, _FAINT, 0.4)
     canvas.edges(run.P, edgecolor=INK, linewidth=1.7 * canvas.pen, zorder=3)
     canvas.edges(run.Q, 0.36, edgecolor=INK, linewidth=0.8 * canvas.pen, zorder=3)
-    _heads(canvas, run.P, _HEAD, _ARROW, INK, None, 1.2)
-    _heads(canvas, run.Q, _HOLLOW, [0.36], INK, "white", 0.8)
+    heads(canvas, canvas.segments(run.P), HEAD, _ARROW, INK, None, 1.2)
+    heads(canvas, canvas.segments(run.Q), HOLLOW, [0.36], INK, "white", 0.8)
 
 
-def tour(canvas: Canvas, run: Execution) -> None:
-    _arcs(canvas, run.orientation.half_edges, "0.6", width=0.55)
+def tour(canvas: SurfaceCanvas, run: Execution) -> None:
+    _arcs(canvas, np.setdiff1d(run.orientation.half_edges, run.P), "0.6", width=0.55)
     canvas.edges(run.P, edgecolor=INK, linewidth=1.7 * canvas.pen, zorder=3)
-    _heads(canvas, run.P, _HEAD, _ARROW, INK, None, 1.2)
-    h, vector = run.tour, canvas.layout.vector
-    inset = vector[h] + vector[as_map(canvas.tri).next[canvas.tri.twin[h]]]
-    outer = (canvas.tri.twin[h] // 3 == canvas.tri.twin[run.root] // 3) & (not canvas.wraps)
-    inset *= np.where(outer, -0.04, 0.2)[:, None]
-    angle = canvas.tail[h] + inset
+    heads(canvas, canvas.segments(run.P), HEAD, _ARROW, INK, None, 1.2)
+    # An angle lies in the face on the right of the half-edge that names it.
+    back, vector = canvas.tri.twin[run.tour], canvas.layout.vector
+    corner = as_map(canvas.tri).next[back]
+    ahead, behind = -vector[back], vector[corner]
+    outer = (back // 3 == back[0] // 3) & (canvas.tri.genus == 0)
+    inset = (ahead + behind) * np.where(outer, -0.04, 0.2)[:, None]
     follows = np.isin(run.cases, (1, 4))[:, None]
-    onward = follows * vector[h] + np.roll(inset, -1, axis=0) - inset
+    onward = follows * ahead + np.roll(inset, -1, axis=0) - inset
     # Each angle gets a rounded arc that stays in its face: it ends beside the middle of an edge
     # that is followed, or on an edge that is crossed.
     normal = onward[:, ::-1] * [1, -1]
-    across = (vector[h] * normal).sum(axis=1, keepdims=True)
-    crossing = (inset * normal).sum(axis=1, keepdims=True) / np.where(across == 0, 1, across)
-    forth = np.where(follows, onward / 2, crossing.clip(0.12, 0.45) * vector[h] - inset)
-    back, forth = np.roll(forth - onward, 1, axis=0)[:, None], forth[:, None]
+    across = (ahead * normal).sum(axis=1, keepdims=True)
+    share = (inset * normal).sum(axis=1, keepdims=True) / np.where(across == 0, 1, across)
+    share = share.clip(0.12, 0.45)
+    last = np.where(follows, onward / 2, share * ahead - inset)[:, None]
+    came_by, came_at = np.roll(onward, 1, axis=0), np.roll(share, 1, axis=0)
+    first = np.where(np.roll(follows, 1), -came_by / 2, came_at * behind - inset)[:, None]
     t = np.linspace(0, 1, 9)[:, None]
     tightness = np.where(outer, 6, 3)[:, None, None]
-    curves = angle[:, None] + (1 - t) ** tightness * back + t**tightness * forth
+    angle = canvas.layout.tail[corner] + inset
+    curves = angle[:, None] + (1 - t) ** tightness * first + t**tightness * last
     style = {"linewidth": 0.7 * canvas.pen, "capstyle": "round", "zorder": 4}
     canvas.lines(curves, edgecolor=_TOUR, **style)
+    beside = follows[:, 0]
+    start = curves[beside, -1] - onward[beside] / 2
+    heads(canvas, (start, onward[beside]), HEAD, [0.5, 0.42, 0.58], _TOUR, None, 0.8)
     if len(canvas.tri.twin) <= _MOST_NUMBERED_ANGLES:
         box = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "linewidth": 0}
-        words = [str(step) for step in range(len(h))]
+        words = [str(step) for step in range(len(back))]
         canvas.text(curves[:, 4], words, fontsize=6.5, color=_TOUR, bbox=box, zorder=6)
 
 
 def _arcs(
-    canvas: Canvas,
+    canvas: SurfaceCanvas,
     half_edges: Array,
     colour: str,
     dashes: Any = "solid",
-    head: Array = _HEAD,
+    head: Array = HEAD,
     fill: str | None = None,
     width: float = 1,
 ) -> None:
     style = {"linewidth": width * canvas.pen, "linestyle": dashes, "zorder": 2}
     canvas.edges(half_edges, edgecolor=colour, **style)
-    _heads(canvas, half_edges, head, _ARROW, colour, fill, 1)
-
-
-def _heads(
-    canvas: Canvas,
-    edges: Array,
-    head: Array,
-    at: Sequence[float],
-    colour: str,
-    fill: str | None,
-    size: float,
-) -> None:
-    if canvas.tri.vertex_count <= _MOST_ARROWS:
-        canvas.arrows(
-            edges,
-            head,
-            at,
-            size * 7.5 * canvas.pen / canvas.points,
-            facecolor=fill or colour,
-            edgecolor=colour,
-            linewidth=0.7 * canvas.pen if fill else 0,
-            zorder=5,
-        )
+    heads(canvas, canvas.segments(half_edges), head, _ARROW, colour, fill, 1)

@@ -1,4 +1,5 @@
-"""Straight-line drawings with no crossings: a torus on the unit square, a sphere in a triangle.
+"""Straight-line drawings with no crossings: a sphere in a triangle, a torus on the unit square, and
+any other surface in a polygon.
 
 Tutte's embedding puts each vertex at the mean of its neighbours. It has no crossings, but crowds
 the inside of separating triangles, so the faces are then opened up. A drawing in which every face
@@ -6,16 +7,20 @@ has a positive area has no crossings.
 """
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.draw.cutting import Disc, cut_open
 from meshwood.errors import MeshwoodWarning
 from meshwood.extras import require
 from meshwood.maps.flows import edge_shifts
-from meshwood.maps.triangulation import Triangulation
+from meshwood.maps.homology import require_essentially_simple
+from meshwood.maps.map import as_half_edge, as_map
+from meshwood.maps.triangulation import Triangulation, require_triangulation
+from meshwood.woods.htc import minimal_wood
 
 # The root face of a sphere, from the origin of the root edge on, as seen from inside.
 _OUTER = np.array([[0.5, 3**0.5 / 2], [0, 0], [1, 0]])
@@ -26,26 +31,44 @@ _AREA = 1.0
 _LENGTH = 4.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
-    """Half-edge `h` runs from `position[origin[h]]` by `vector[h]`, on the torus modulo 1."""
+    """Half-edge `h` runs from `tail[h]` by `vector[h]`, with its face on the left.
+
+    `position` has a point for each vertex. On the torus, all is modulo 1. From genus 2, an edge of
+    the polygon's border is in two places, one for each half-edge, and so its ends are in several.
+    """
 
     position: Array
     vector: Array
+    tail: Array
+    _disc: Disc | None = field(default=None, repr=False)
+
+
+def coordinates(tri: Triangulation, root: int | None = None) -> Layout:
+    """Where `draw` puts everything, for this root or else its own."""
+    require_essentially_simple(require_triangulation(tri))
+    if root is None:
+        root = minimal_wood(tri).root if tri.genus == 1 else 0
+    return layout(tri, as_half_edge(tri, root))
 
 
 def layout(tri: Triangulation, root: int) -> Layout:
-    """For a sphere or a torus with no contractible loop or 2-cycle."""
+    """For a surface with no contractible loop or 2-cycle."""
     sparse = require("scipy.sparse", "draw")
-    size, n = len(tri.twin), tri.vertex_count
-    ends = np.tile(np.arange(size), 2), np.concatenate([tri.head, tri.origin])
+    disc = cut_open(tri) if tri.genus > 1 else None
+    tails = disc.copy_at if disc else tri.origin
+    size, n = len(tails), int(tails.max()) + 1
+    ends = np.tile(np.arange(size), 2), np.concatenate([tails[as_map(tri).next], tails])
     difference = sparse.csr_array((np.repeat([1.0, -1.0], size), ends), shape=(size, n))
     position, free, inner = np.zeros((n, 2)), np.ones(n, bool), np.ones(size // 3, bool)
-    if tri.genus == 0:
+    shift = np.zeros((size, 2))
+    if disc:
+        position[disc.rim], free[disc.rim] = disc.places, False
+    elif tri.genus == 0:
         back = int(tri.twin[root])
         outer = tri.origin[[root, back, back - back % 3 + (back + 2) % 3]]
         position[outer], free[outer], inner[back // 3] = _OUTER, False, False
-        shift = np.zeros((size, 2))
     else:
         free[0] = False
         shift = edge_shifts(tri).astype(float)
@@ -71,7 +94,9 @@ def layout(tri: Triangulation, root: int) -> Layout:
             MeshwoodWarning,
             stacklevel=3,
         )
-    return Layout(position, vector)
+    of_vertex = np.empty((tri.vertex_count, 2))
+    of_vertex[tri.origin] = position[tails]
+    return Layout(of_vertex, vector, position[tails], disc)
 
 
 def _solve(matrix: Any, right: Array) -> Array:

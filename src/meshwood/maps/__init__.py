@@ -7,7 +7,7 @@ triangulation, map   the two types
 topology             what kind of surface a list of faces is
 _orbits, flows, homology   cycles, and how they go round the handles
 _paths, _homotopy          which short cycles are contractible
-_flips, moves              flips and contractions
+_flips, surgery, moves     flips and contractions
 _canonical, canonical      codes that are equal for isomorphic maps
 """
 

@@ -9,7 +9,8 @@ accident of 64-bit numbers.
 import cython
 import numpy as np
 from cython.cimports.libc.stdint import uint64_t
-from cython.cimports.meshwood.maps._paths import Label, joined, scrambled
+from cython.cimports.meshwood._intrinsics import bit_length
+from cython.cimports.meshwood.maps._paths import Label, is_same, is_trivial, joined, scrambled
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
 
 from meshwood.arrays import Array
@@ -91,3 +92,42 @@ def edge_labels(twin: cython.int[::1]) -> Array:
                 for h in range(first, first + 3):
                     label[h].b = label[h].b * other_miss - other[h] * miss
     return result
+
+
+def first_faults(
+    origin: cython.int[::1], twin: cython.int[::1], labels: uint64_t[:, ::1]
+) -> tuple[int, int]:
+    """The least half-edge of a contractible loop, and of a contractible 2-cycle; or len(twin)."""
+    label: cython.pointer[Label] = cython.cast(cython.pointer[Label], cython.address(labels[0, 0]))
+    degrees = np.bincount(origin).astype(np.int32)
+    degree: cython.int[::1] = degrees
+    # A hash table of the edges at one vertex. Those of earlier vertices count as empty slots.
+    slots: cython.int[::1] = np.full(4 * int(degrees.max()), -1, np.int32)
+    loop: cython.int = twin.shape[0]
+    pair: cython.int = loop
+    first: cython.int
+    h: cython.int
+    v: cython.int
+    end: cython.int
+    other: cython.int
+    _: cython.int
+    slot: uint64_t
+    mask: uint64_t
+    with cython.nogil:
+        for first in range(twin.shape[0]):
+            h, v = first, origin[first]
+            mask = (cython.cast(uint64_t, 2) << bit_length(degree[v])) - 1
+            for _ in range(degree[v]):
+                end = origin[next_in_face(h)]
+                if end == v and is_trivial(label[h]):
+                    loop = min(loop, h)
+                slot = scrambled(label[h].a + 3 * label[h].b + end) & mask
+                while (other := slots[slot]) >= 0 and origin[other] == v:
+                    if origin[next_in_face(other)] == end and is_same(label[other], label[h]):
+                        pair = min(pair, h, other)
+                        break
+                    slot = (slot + 1) & mask
+                slots[slot] = h
+                h = twin[previous_in_face(h)]
+            degree[v] = 0
+    return loop, pair

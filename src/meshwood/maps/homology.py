@@ -1,11 +1,11 @@
-"""A basis of the homology, the covers of a torus that it gives, and short contractible cycles."""
+"""A basis of the homology, and the covers of a torus that it gives."""
 
 import numpy as np
 
 from meshwood.arrays import Indices
 from meshwood.errors import MeshwoodError
 from meshwood.maps._halfedges import label_vertices, tree_and_cotree
-from meshwood.maps._homotopy import edge_labels
+from meshwood.maps.surgery import short_contractible_cycle
 from meshwood.maps.triangulation import Triangulation
 
 
@@ -55,22 +55,5 @@ def ninefold_cover(twin: Indices) -> Triangulation:
 
 def require_essentially_simple(tri: Triangulation) -> None:
     """Raise MeshwoodError, naming an edge, if there is a contractible loop or 2-cycle."""
-    if found := short_contractible_cycle(tri):
-        fault, h = found
-        raise MeshwoodError(
-            f"the triangulation has a contractible {fault} through "
-            f"edge ({tri.origin[h]}, {tri.head[h]}), half-edge {h}"
-        )
-
-
-def short_contractible_cycle(tri: Triangulation) -> tuple[str, int] | None:
-    """Whether it is a "loop" or a "2-cycle", and a half-edge of it."""
-    if tri.is_simple:
-        return None
-    head, (a, b) = tri.head, edge_labels(tri.twin).T
-    if (loops := (tri.origin == head) & (a == 1) & (b == 0)).any():
-        return "loop", int(loops.argmax())
-    keys = np.stack([b, a, head.astype(np.uint64), tri.origin.astype(np.uint64)])
-    order = np.lexsort(keys)
-    alike = (keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0)
-    return ("2-cycle", int(order[:-1][alike].min())) if alike.any() else None
+    if not tri.is_simple and (fault := short_contractible_cycle(tri.origin, tri.twin)):
+        raise MeshwoodError(f"the triangulation has {fault}")

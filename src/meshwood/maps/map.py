@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from operator import index
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from meshwood.errors import MeshwoodError
 from meshwood.maps._halfedges import all_opposed, link_sides
 from meshwood.maps._orbits import components, orbits
 from meshwood.maps.rotations import Rotations, flatten, half_edges, split
+from meshwood.maps.surgery import half_edge_among
 from meshwood.maps.triangulation import Triangulation
 
 
@@ -151,15 +151,7 @@ def as_map(surface: Map | Triangulation) -> Map:
 
 
 def as_half_edge(surface: Map | Triangulation, given: Any, what: str = "the root") -> int:
-    try:
-        h = index(given)
-    except TypeError:
-        h = -1
-    if not 0 <= h < len(surface.twin):
-        raise MeshwoodError(
-            f"{what} must be a half-edge, from 0 to {len(surface.twin) - 1}, not {given!r}"
-        )
-    return h
+    return half_edge_among(surface.twin, given, what)
 
 
 def as_half_edges(surface: Map | Triangulation, given: ArrayLike, what: str) -> Indices:

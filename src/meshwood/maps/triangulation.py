@@ -17,6 +17,7 @@ from meshwood.maps._halfedges import (
     wind_faces,
 )
 from meshwood.maps.pieces import Pieces
+from meshwood.maps.surgery import contract, flip
 
 if TYPE_CHECKING:
     from meshwood.maps.rotations import Rings, Rotations
@@ -189,18 +190,14 @@ class Triangulation:
         Vertices and the other faces keep their numbers. Raises MeshwoodError if the new edge would
         make a contractible loop or 2-cycle. Other loops and parallel edges are allowed.
         """
-        from meshwood.maps.moves import flipped
-
-        return flipped(self, half_edge)
+        return Triangulation(*flip(self.origin, self.twin, half_edge), self.vertex_count)
 
     def contracted(self, half_edge: int) -> "Triangulation":
         """With the origin of this half-edge merged into its head, and its two faces gone.
 
         Later vertices and faces move down. Raises MeshwoodError unless the edge is contractible.
         """
-        from meshwood.maps.moves import contracted
-
-        return contracted(self, half_edge)
+        return Triangulation(*contract(self.origin, self.twin, half_edge), self.vertex_count - 1)
 
     def __repr__(self) -> str:
         return (
@@ -288,11 +285,11 @@ def _glue(origin: Indices, vertex_count: int) -> Indices:
             h = int(where.argmax())
             edge = f"edge ({origin[h]}, {head[h]}) of face {h // 3}"
             raise MeshwoodError(f"the surface {fault.format(edge)}")
-    flip, conflict = wind_faces(origin, twin)
+    is_turned, conflict = wind_faces(origin, twin)
     if conflict >= 0:
         raise MeshwoodError(
             "the surface is non-orientable: no winding of the faces agrees "
             f"across edge ({origin[conflict]}, {head[conflict]})"
         )
-    origin[:], twin = _turn_over(origin, twin, flip.astype(bool))
+    origin[:], twin = _turn_over(origin, twin, is_turned.astype(bool))
     return twin

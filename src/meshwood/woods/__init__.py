@@ -2,11 +2,11 @@
 
 A wood is built by contracting to a small core, orienting that, and decontracting.
 
-_contraction, _core, _balance, _settle   those steps
+_contraction, _cover_contraction, _core, _balance, _settle   those steps
 construction          the steps together, for every genus
 _minimise             the minimal orientation
 orientation, schnyder, _spread   the types, colours and checks
-htc, crossing         γ, HTC woods and crossing woods
+htc, crossing         γ, HTC woods, and woods that cross
 triangles, dual       separating triangles, and directed cycles of the dual
 lattice               all homologous orientations
 conjecture            the paper's question for higher genus
@@ -18,7 +18,7 @@ from meshwood._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from meshwood.woods.conjecture import conjecture_violation, conjecture_witness
-    from meshwood.woods.crossing import crossing_wood
+    from meshwood.woods.crossing import crossing_wood, half_crossing_wood
     from meshwood.woods.dual import noncontractible_dual_cycle
     from meshwood.woods.htc import gamma, htc_wood, is_htc, middle_cycles, minimal_wood
     from meshwood.woods.lattice import Flip, HasseDiagram, Lattice
@@ -38,6 +38,7 @@ __all__ = [
     "conjecture_witness",
     "crossing_wood",
     "gamma",
+    "half_crossing_wood",
     "htc_wood",
     "is_htc",
     "middle_cycles",
@@ -53,6 +54,7 @@ __getattr__, __dir__ = lazy_exports(
         "conjecture_violation": ".conjecture",
         "conjecture_witness": ".conjecture",
         "crossing_wood": ".crossing",
+        "half_crossing_wood": ".crossing",
         "noncontractible_dual_cycle": ".dual",
         "gamma": ".htc",
         "htc_wood": ".htc",

@@ -76,6 +76,49 @@ def middle_cycles(twin: cython.int[::1], along: cython.uchar[::1]) -> Indices:
     return result
 
 
+def cross_middle_cycles(
+    origin: cython.int[::1], twin: cython.int[::1], along: cython.uchar[::1]
+) -> None:
+    """Reverse middle cycles of a 3-orientation of a torus, in place, so that two of them cross.
+
+    If none do, they are parallel. The middle walks that leave one on the same side all reach the
+    next, and either all cross it or all join it; reversing it swaps those. So follow one walk round
+    the torus, and reverse each cycle that it would join.
+    """
+    label: cython.int[::1] = middle_cycles(twin, along)
+    cycle_at: cython.int[::1] = np.zeros(twin.shape[0] // 6, np.int32)
+    verdict: cython.uchar[::1] = np.zeros(np.max(label) + 1, np.uint8)  # 1 to keep, 2 to reverse
+    h: cython.int
+    e: cython.int = 0
+    cycle: cython.int
+    passed: cython.int
+    is_beyond: cython.bint
+    for h in range(twin.shape[0]):
+        if label[h]:
+            if cycle_at[origin[h]]:
+                return
+            cycle_at[origin[h]], e = label[h], h
+    with cython.nogil:
+        e = twin[previous_in_face(e)]
+        while not along[e]:
+            e = twin[previous_in_face(e)]
+        while not verdict[cycle_at[origin[twin[e]]]]:
+            e, cycle = twin[e], cycle_at[origin[twin[e]]]
+            passed, is_beyond = 0, False
+            while True:  # to the middle edge; or on a cycle, to the edge on its far side
+                e = twin[previous_in_face(e)]
+                passed += along[e]
+                if label[e] + label[twin[e]]:
+                    is_beyond = True
+                elif along[e] == 1 and (is_beyond or (cycle == 0 and passed == 2)):
+                    break
+            if cycle:
+                verdict[cycle] = 1 if passed == 2 else 2
+        for h in range(twin.shape[0]):
+            if verdict[label[h]] == 2:
+                along[h], along[twin[h]] = 0, 1
+
+
 def balance(twin: Indices, along: Flags) -> None:
     """Reverse middle cycles of a 3-orientation, in place, until γ = 0 on a homology basis.
 

@@ -1,7 +1,7 @@
 """Contract a triangulation to a small core, and carry an orientation of the core back out.
 
 Both kernels work in place on any number of pieces. A contracted face keeps its entries, so one
-half-edge is enough to undo a step. docs/how-it-works.md gives the rules and why they hold.
+half-edge is enough to undo a step. docs/bound.md gives the rules and why they hold.
 """
 
 import cython
@@ -152,6 +152,30 @@ def contract(
     return steps[:done], faces_left
 
 
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _split_loop(twin: cython.p_int, along: cython.p_uchar, vu: cython.int) -> cython.int:
+    """A loop becomes one at v and one at u, with two directed triangles between them.
+
+    Returns the number of old outgoing edges on v's side.
+    """
+    uv: cython.int = twin[vu]
+    at_v: cython.int = twin[previous_in_face(vu)]
+    at_u: cython.int = twin[previous_in_face(uv)]
+    k: cython.int = 0
+    i: cython.int
+    h: cython.int = twin[previous_in_face(at_v)]
+    while h != at_u:
+        k += along[h]
+        h = twin[previous_in_face(h)]
+    for i in range(3):
+        along[3 * face_of(vu) + i], along[3 * face_of(uv) + i] = along[at_u], along[at_v]
+    twin[at_v], twin[at_u] = previous_in_face(vu), previous_in_face(uv)
+    twin[next_in_face(uv)] = next_in_face(vu)
+    return k
+
+
 def decontract(
     origin: cython.int[::1],
     twin: cython.int[::1],
@@ -160,7 +184,7 @@ def decontract(
     outdegree: cython.int[::1],
     is_root: cython.uchar[::1],
 ) -> None:
-    """Undo `contract` on `twin`, extending `along`, `outdegree` and `is_root` from the core.
+    """Undo contractions on `twin`, extending `along`, `outdegree` and `is_root` from the core.
 
     A vertex w becomes u and v, and x and y are the third vertices of the faces on uv. A vertex
     "gives" on a side when it gets the new outgoing edge there and the other keeps the old edge.
@@ -182,6 +206,7 @@ def decontract(
     v_gives_x: cython.int
     v_gives_y: cython.int
     v_to_u: cython.int
+    spare: cython.int
     with cython.nogil:
         for step in range(history.shape[0] - 1, -1, -1):
             vu = history[step]
@@ -192,6 +217,10 @@ def decontract(
             vx = twin[previous_in_face(vu)]
             yv = twin[next_in_face(uv)]
             uy = twin[previous_in_face(uv)]
+            if xu == next_in_face(uv):
+                k = _split_loop(cython.address(twin[0]), cython.address(along[0]), vu)
+                outdegree[v], outdegree[u] = k + 2, outdegree[u] - k + 1
+                continue
             to_x = along[vx]
             to_y = along[uy]
             k = 0
@@ -202,12 +231,13 @@ def decontract(
             j = outdegree[u] - k - to_x - to_y
 
             v_gives_x = v_gives_y = v_to_u = k == 0
+            spare = 0
             if k > 0 and j == 0:
                 is_root[v] = is_root[u]
                 is_root[u] = 0
             elif k > 0 and to_x and to_y:
                 # Neither side enters w, so x takes the spare outgoing edge: u -> x -> v -> u.
-                outdegree[origin[previous_in_face(vu)]] += 1
+                spare = 1
                 to_x = 0
                 v_to_u = 1
             elif k > 0:
@@ -227,6 +257,8 @@ def decontract(
             along[previous_in_face(uv)] = 1 - along[uy]
             outdegree[v] = k + along[vu] + along[vx] + along[next_in_face(uv)]
             outdegree[u] = j + along[uv] + along[uy] + along[next_in_face(vu)]
+            if spare:  # last, since x may be u or v
+                outdegree[origin[previous_in_face(vu)]] += 1
             twin[xu] = next_in_face(vu)
             twin[vx] = previous_in_face(vu)
             twin[yv] = next_in_face(uv)

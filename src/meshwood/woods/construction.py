@@ -10,6 +10,7 @@ import numpy as np
 from meshwood.arrays import Array, Flags, Indices
 from meshwood.errors import MeshwoodError
 from meshwood.maps._halfedges import gather_pieces, label_vertices
+from meshwood.maps._homotopy import edge_labels
 from meshwood.maps.homology import ninefold_cover, require_essentially_simple
 from meshwood.maps.triangulation import Triangulation
 from meshwood.woods._balance import balance, middle_cycles
@@ -21,6 +22,8 @@ from meshwood.woods._core import (
     rank_orientation,
     three_orientation,
 )
+from meshwood.woods._cover_contraction import contract_in_cover
+from meshwood.woods._minimise import minimise
 from meshwood.woods._settle import settle
 
 _SIDES = np.arange(3, dtype=np.int32)
@@ -41,13 +44,19 @@ class Oriented:
 
 
 def orient(
-    origin: Indices, twin: Indices, starts: Indices, sphere_roots: Indices | None = None
+    origin: Indices,
+    twin: Indices,
+    starts: Indices,
+    sphere_roots: Indices | None = None,
+    *,
+    in_cover: bool = True,
 ) -> Oriented:
     """Orient closed surfaces whose faces, from `starts`, and vertices are numbered piece by piece.
 
     A simple sphere gets a Schnyder wood, rooted as in `sphere_roots` or else by `hub_roots`.
     An essentially simple torus gets an HTC wood. Any other piece gets an orientation whose
     directed dual cycles all separate and point towards the root, with outdegree 3 off its core.
+    Without `in_cover`, loops and parallel edges may leave a large core.
     """
     first_vertex = np.minimum.reduceat(origin, 3 * starts[:-1])
     count = int(origin[3 * starts[-2] :].max()) + 1
@@ -62,7 +71,13 @@ def orient(
     pinned = origin.reshape(-1, 3)[root_faces[genus == 0]].reshape(-1)
     history, alive = contract(shrunk_origin, shrunk_twin, count, pinned)
 
-    core_edges, core_twin, core_starts = _extract(shrunk_twin, np.flatnonzero(alive.view(bool)))
+    faces = np.flatnonzero(alive.view(bool))
+    if in_cover and genus.max() > 0:
+        is_planar = np.repeat(genus == 0, vertices)
+        more, faces = _contract_further(shrunk_origin, shrunk_twin, faces, is_planar)
+        history = np.concatenate([history, more], dtype=np.int32)
+
+    core_edges, core_twin, core_starts = _extract(shrunk_twin, faces)
     core_along, core_roots, planar = _orient_cores(core_twin, core_starts, genus)
     along = np.empty(len(twin), np.uint8)
     along[core_edges] = core_along
@@ -95,6 +110,14 @@ def planar_orientation(tri: Triangulation, root: int) -> Flags:
     return orient(tri.origin, tri.twin, _one_piece(tri), np.array([root], np.int32)).along
 
 
+def opening_orientation(tri: Triangulation, root: int | None) -> tuple[Flags, int]:
+    """The encoder's minimal orientation in any genus, and its root. Others may not open it."""
+    found = orient(tri.origin, tri.twin, _one_piece(tri))
+    root = int(found.roots[0]) if root is None else root
+    minimise(tri.twin, found.along, tri.twin[[root]] // 3)
+    return found.along, root
+
+
 def admissible_root(tri: Triangulation, along: Flags) -> int:
     """A root edge that is in no separating triangle, given a 3-orientation of a torus."""
     return int(middle_cycles(tri.twin, along).argmax())
@@ -114,12 +137,33 @@ def _half_edges(faces: Array) -> Array:
     return (3 * faces[:, None] + _SIDES).reshape(-1)
 
 
+def _twins_among(twin: Indices, edges: Array) -> Indices:
+    renumbered = np.empty(len(twin), np.int32)
+    renumbered[edges] = np.arange(len(edges), dtype=np.int32)
+    return renumbered.take(twin.take(edges))
+
+
+def _contract_further(
+    origin: Indices, twin: Indices, faces: Array, pinned: Array
+) -> tuple[Array, Array]:
+    """If `faces` have loops or parallel edges, go on in place. Returns the steps and the faces."""
+    if 3 * len(faces) == len(twin):
+        edges, own_origin, own_twin = None, origin, twin
+    else:
+        edges = _half_edges(faces)
+        own_origin, own_twin = origin.take(edges), _twins_among(twin, edges)
+    if Triangulation(own_origin, own_twin, len(pinned)).is_simple:
+        return faces[:0], faces
+    labels = edge_labels(own_twin)
+    steps, alive = contract_in_cover(own_origin, own_twin, labels, pinned.view(np.uint8))
+    if edges is not None:
+        origin[edges], twin[edges], steps = own_origin, edges.take(own_twin), edges.take(steps)
+    return steps, faces[alive.view(bool)]
+
+
 def _extract(twin: Indices, faces: Array) -> tuple[Array, Indices, Indices]:
     """The surfaces that `faces` form, breadth first: old half-edges, new twins, piece starts."""
-    edges = _half_edges(faces)
-    renumbered = np.empty(len(twin), np.int32)
-    renumbered[edges] = np.arange(len(edges))
-    new_twin, order, starts = gather_pieces(renumbered[twin[edges]])
+    new_twin, order, starts = gather_pieces(_twins_among(twin, _half_edges(faces)))
     return _half_edges(faces[order]), new_twin, starts
 
 

@@ -1,4 +1,4 @@
-"""A search of the lattice for a crossing Schnyder wood."""
+"""Half-crossing Schnyder woods by middle cycles, and a search of the lattice for crossing ones."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -7,11 +7,28 @@ from random import Random
 import numpy as np
 
 from meshwood.maps.triangulation import Triangulation, require_triangulation
+from meshwood.woods._balance import cross_middle_cycles
+from meshwood.woods.construction import admissible_root, htc_orientation
+from meshwood.woods.htc import three_oriented
 from meshwood.woods.lattice import Lattice
-from meshwood.woods.orientation import require_genus
-from meshwood.woods.schnyder import SchnyderWood
+from meshwood.woods.orientation import Orientation, require_genus
+from meshwood.woods.schnyder import SchnyderWood, trusted_wood
 
 _STARTS = 200
+
+
+def half_crossing_wood(tri: Triangulation | Orientation) -> SchnyderWood:
+    """A wood of a torus in which cycles of two colours cross, in linear time (section 8).
+
+    It reverses middle cycles of some 3-orientation, or of the one that is given.
+    """
+    if isinstance(tri, Orientation):
+        torus, along = three_oriented(tri), tri.along.copy()
+    else:
+        require_genus(torus := require_triangulation(tri), 1)
+        along = htc_orientation(torus)
+    cross_middle_cycles(torus.origin, torus.twin, along)
+    return trusted_wood(torus, along, admissible_root(torus, along))
 
 
 def crossing_wood(tri: Triangulation) -> SchnyderWood:
@@ -21,7 +38,8 @@ def crossing_wood(tri: Triangulation) -> SchnyderWood:
     that tries every element. So it always ends, but with no useful bound on its time.
     """
     require_genus(require_triangulation(tri), 1)
-    return next(wood for wood in chain(_wander(tri), Lattice(tri)) if wood.is_crossing)
+    found = next(wood for wood in chain(_wander(tri), Lattice(tri)) if wood.is_crossing)
+    return trusted_wood(tri, found.along, found.root)
 
 
 def _wander(tri: Triangulation) -> Iterator[SchnyderWood]:

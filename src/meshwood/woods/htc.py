@@ -68,7 +68,7 @@ def is_htc(orientation: Orientation) -> bool:
 
 def middle_cycles(orientation: Orientation) -> list[Indices]:
     """The cycles of a 3-orientation of a torus that always leave by the middle of three edges."""
-    tri = _three_oriented(orientation)
+    tri = three_oriented(orientation)
     label = _balance.middle_cycles(tri.twin, orientation.along)
     twin, along = tri.twin.tolist(), orientation.along.tolist()
     cycles = []
@@ -89,13 +89,13 @@ def middle_cycles(orientation: Orientation) -> list[Indices]:
 
 def htc_wood(orientation: Orientation) -> SchnyderWood:
     """Turn any 3-orientation of a torus into an HTC wood, by reversing middle cycles."""
-    tri = _three_oriented(orientation)
+    tri = three_oriented(orientation)
     along = orientation.along.copy()
     _balance.balance(tri.twin, along)
     return trusted_wood(tri, along, root_of(orientation, None))
 
 
-def _three_oriented(orientation: Orientation) -> Triangulation:
+def three_oriented(orientation: Orientation) -> Triangulation:
     tri = triangulation_of(orientation, 1)
     require_essentially_simple(tri)
     if (wrong := orientation.outdegree != 3).any():

@@ -61,6 +61,8 @@ class Lattice(Generic[Element]):
         self.map = triangulation_of(start)
         self.root = root_of(start, root)
         self._of_woods = isinstance(start, SchnyderWood)
+        # The root face is never flipped, so colours that agree there differ only where flips are.
+        self._phase = start._phase(self.root) if isinstance(start, SchnyderWood) else None
         outer = outer_half_edges(self.map, self.root)
         self._outer = outer[:0]
         if isinstance(start, SchnyderWood) and self.map.genus == 0:
@@ -118,10 +120,11 @@ class Lattice(Generic[Element]):
         return flips
 
     def flip(self, element: Orientation, region: int) -> Element:
-        """Reverse the boundary of a region, which must be directed."""
+        """Reverse the boundary of a region, which must be directed. Colours outside it stay."""
         if region not in [flip.region for flip in self.flips(element)]:
             raise MeshwoodError(f"region {region!r} cannot be flipped in this orientation")
-        return self._element(self._flipped(element.along, region))
+        phase = element._phase(self.root) if isinstance(element, SchnyderWood) else None
+        return self._element(self._flipped(element.along, region), phase)
 
     def __contains__(self, element: object) -> bool:
         return (
@@ -232,7 +235,8 @@ class Lattice(Generic[Element]):
         left = heights.repeat(3)
         return self._element((self.minimum.along - left + left[self.map.twin]).astype(np.uint8))
 
-    def _element(self, along: Flags) -> Element:
+    def _element(self, along: Flags, phase: int | None = None) -> Element:
         if self._of_woods:
-            return cast(Element, trusted_wood(self.map, along, self.root))
+            phase = self._phase if phase is None else phase
+            return cast(Element, trusted_wood(self.map, along, self.root, phase))
         return cast(Element, unchecked(self.map, along))

@@ -23,15 +23,17 @@ from meshwood.woods.orientation import (
 class SchnyderWood(Orientation):
     """An orientation that can be coloured so that each vertex has the Schnyder property.
 
-    `colours[h]` is 0, 1 or 2. On the torus, the edge of half-edge 0 has colour 0. On the sphere
-    the outer face is right of `root`, its edges have colour -1 and are directed as `root` is, and
-    the inner edges that enter the origin of `root` have colour 0.
+    `colours[h]` is 0, 1 or 2. On the torus, the edge of half-edge 0 has colour 0; but the woods of
+    a Lattice agree at its root face with the one that it was made from. On the sphere the outer
+    face is right of `root`, its edges have colour -1 and are directed as `root` is, and the inner
+    edges that enter the origin of `root` have colour 0.
 
     Raises MeshwoodError with the reason of `schnyder_violation` if `orientation` is no wood.
     """
 
     map: Triangulation
     root: int
+    _wanted_phase: int | None = None
 
     def __init__(self, orientation: Orientation, root: int | None = None) -> None:
         if violation := schnyder_violation(orientation, root=root):
@@ -45,7 +47,15 @@ class SchnyderWood(Orientation):
 
     @cached_property
     def colours(self) -> Array:
-        return _greedy_colours(self.map, self.along, self.root)
+        colours = _greedy_colours(self.map, self.along, self.root)
+        if self._wanted_phase is None or self.map.genus == 0:
+            return colours
+        return (colours + np.int8(self._wanted_phase - self._phase(self.root, colours))) % 3
+
+    def _phase(self, root: int, colours: Array | None = None) -> int:
+        """The colour of the last outgoing edge before an angle of the root face."""
+        h = self.map.twin[root]
+        return (int((self.colours if colours is None else colours)[h]) + 1 - int(self.along[h])) % 3
 
     @property
     def parents(self) -> Indices:
@@ -149,9 +159,11 @@ def schnyder_violation(
     )
 
 
-def trusted_wood(tri: Triangulation, along: Flags, root: int) -> SchnyderWood:
+def trusted_wood(
+    tri: Triangulation, along: Flags, root: int, phase: int | None = None
+) -> SchnyderWood:
     wood = object.__new__(SchnyderWood)
-    wood.map, wood.along, wood.root = tri, along, root
+    wood.map, wood.along, wood.root, wood._wanted_phase = tri, along, root, phase
     return wood
 
 

@@ -20,6 +20,7 @@ from meshwood.codec.container.fields import Places
 from meshwood.errors import MeshwoodError
 from meshwood.maps.pieces import Pieces
 from meshwood.mesh import Mesh
+from meshwood.woods.construction import orient
 
 NOTHING = np.empty(0, np.int32)
 
@@ -44,7 +45,8 @@ def open_faces(mesh: Mesh) -> Opened:
 
 
 def _open(mesh: Mesh, closed: Closed, pieces: Pieces) -> Opened:
-    walk = walk_pieces(pieces)
+    # `verify` repeats this walk, so it stays as format 1 had it.
+    walk = walk_pieces(pieces, orient(pieces.origin, pieces.twin, pieces.starts, in_cover=False))
     corner = walk.half_edges()
     if closed.corner_at is not None:
         corner = closed.corner_at.take(corner)

@@ -1,0 +1,89 @@
+"""Cutting a surface with handles open into a disc, along short cycles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshwood.arrays import Array, Indices
+from meshwood.draw.polygon import Polygon, sides_of
+from meshwood.maps._orbits import components
+from meshwood.maps.map import as_map
+from meshwood.maps.triangulation import Triangulation
+
+
+class Disc(NamedTuple):
+    """`copy_at` has the disc's vertex at each half-edge. Those of `rim` have the `places` given.
+
+    `sides` has the points of each side of the polygon, with both its corners.
+    """
+
+    copy_at: Indices
+    rim: Indices
+    places: Array
+    polygon: Polygon
+    sides: list[Array]
+
+
+def cut_open(tri: Triangulation) -> Disc:
+    surface = as_map(tri)
+    is_cut, twin, following = _cut_graph(tri), tri.twin, surface.next
+    glued = np.flatnonzero(~is_cut)
+    leaders = components(glued.astype(np.int32), following[twin[glued]], len(twin))
+    copy_at = np.unique(leaders, return_inverse=True)[1].astype(np.int32)
+    leaving = dict(zip(copy_at[is_cut].tolist(), np.flatnonzero(is_cut).tolist(), strict=True))
+    walk = [int(is_cut.argmax())]
+    while len(walk) < len(leaving):
+        walk.append(leaving[int(copy_at[following[walk[-1]]])])
+    step = {h: i for i, h in enumerate(walk)}
+    is_corner = np.bincount(tri.origin[walk])[tri.origin[walk]] > 2
+    polygon, sides = sides_of([step[int(twin[h])] for h in walk], is_corner.tolist())
+
+    rim, places = copy_at[walk], np.empty((len(walk), 2))
+    for number, steps in enumerate(sides):
+        on_side = np.isin(copy_at, rim[[*steps, (steps[-1] + 1) % len(walk)]])
+        # An edge between two vertices of one side would lie on it, unless the side bulges.
+        has_chord = (on_side & on_side[following] & ~is_cut).any()
+        along = number + np.arange(len(steps)) / len(steps)
+        places[steps] = polygon.corner(along) if has_chord else polygon.point(along)
+    points = [places[[*steps, (steps[-1] + 1) % len(walk)]] for steps in sides]
+    return Disc(copy_at, rim, places, polygon, points)
+
+
+def _cut_graph(tri: Triangulation) -> Array:
+    """Shortest paths from one vertex, closed by the 2g edges that make the shortest loops.
+
+    Those are the edges that a heaviest spanning tree of the dual leaves (Erickson and Whittlesey).
+    """
+    origin, twin = tri.origin.tolist(), tri.twin.tolist()
+    leaving: list[list[int]] = [[] for _ in range(tri.vertex_count)]
+    for h, v in enumerate(origin):
+        leaving[v].append(h)
+    queue = [max(range(tri.vertex_count), key=lambda v: len(leaving[v]))]
+    depth, is_cut = {queue[0]: 0}, np.zeros(len(twin), bool)
+    for v in queue:
+        for h in leaving[v]:
+            if (w := origin[twin[h]]) not in depth:
+                depth[w], is_cut[[h, twin[h]]] = depth[v] + 1, True
+                queue.append(w)
+
+    leader = list(range(tri.face_count))
+
+    def find(f: int) -> int:
+        while leader[f] != f:
+            leader[f] = leader[leader[f]]
+            f = leader[f]
+        return f
+
+    others = [h for h in range(len(twin)) if h < twin[h] and not is_cut[h]]
+    for h in sorted(others, key=lambda h: -depth[origin[h]] - depth[origin[twin[h]]]):
+        left, right = find(h // 3), find(twin[h] // 3)
+        leader[left], is_cut[[h, twin[h]]] = right, left == right
+
+    ends = [v for v in range(tri.vertex_count) if is_cut[leaving[v]].sum() == 1]
+    degree = np.bincount(tri.origin[is_cut], minlength=tri.vertex_count)
+    for v in ends:
+        h = next(h for h in leaving[v] if is_cut[h])
+        is_cut[[h, twin[h]]] = False
+        degree[w := origin[twin[h]]] -= 1
+        ends += [w] * int(degree[w] == 1)
+    return is_cut
