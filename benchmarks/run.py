@@ -31,10 +31,12 @@ from measuring import (
 import meshwood
 from meshwood import Mesh
 from meshwood.formats.names import MESH_ENDINGS
+from meshwood.woods import half_crossing_wood, minimal_wood
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 import shapes  # noqa: E402
+from small_maps import thin_torus  # noqa: E402
 
 Row = list[Any]
 TRAINED_ON = set((ROOT / "scripts" / "trained_on.txt").read_text(encoding="utf-8").split())
@@ -190,6 +192,18 @@ def theorem(_: argparse.Namespace) -> None:
 
     title = "The optimal code at 1,000,000 vertices; time a vertex is over that at 100,000."
     table(title, ("torus", "bits a vertex", "encode", "decode", "peak bytes a vertex"), scaling())
+    tori = [thin_torus(300_000 // around, around) for around in (500, 1, 2)]
+    times = [
+        seconds(*(partial(job, tri) for tri in tori), budget=3)
+        for job in (partial(meshwood.encode, method="optimal"), minimal_wood, half_crossing_wood)
+    ]
+    rows = ([f"n × {k}", *(each[k] / each[0] for each in times)] for k in (1, 2))
+    header = "torus", "encode", "minimal wood", "half-crossing wood"
+    table(
+        "With loops or parallel edges: time over a square grid's, at 300,000 vertices.",
+        header,
+        rows,
+    )
     mesh = Mesh(None, shapes.delaunay_torus(300_000)[1])
     ours, theirs = optimal(mesh), draco_connectivity(mesh)
     encode = seconds(ours, theirs, budget=3)

@@ -10,6 +10,7 @@ from small_maps import K7_FACES, TETRAHEDRON, nested, shuffled, thin_torus, tori
 
 import meshwood
 from meshwood import Triangulation, decode, encode_with_correspondence, triangulations
+from meshwood.bijection.starts import first_of
 from meshwood.formats.maps import read_maps
 from meshwood.maps import flip_walk
 from meshwood.maps._homotopy import edge_labels
@@ -48,7 +49,9 @@ def assert_within_the_bound(tri):
     code, correspondence = encode_with_correspondence(tri, method="optimal")
     assert_corresponds(decode(code), tri, correspondence)
     n, g = tri.vertex_count, tri.genus
-    assert 8 * len(code) <= 3.2452 * n + (6 + 16 * g * (g > 1)) * math.log2(n) + 64
+    assert (
+        8 * len(code) <= 3.2452 * n + (6 + 16 * g * (g > 1)) * math.log2(n + 2 * g * (g > 1)) + 64
+    )
 
 
 @pytest.mark.parametrize("genus", [1, 2, 3, 6])
@@ -64,6 +67,12 @@ def test_decontraction_keeps_the_orientation_good(genus):
         found = Orientation(tri, opening_orientation(tri, None)[0])
         assert noncontractible_dual_cycle(found) is None
         assert genus > 1 or is_htc(found)
+
+
+@pytest.mark.parametrize("genus", [2, 3, 10, 100, 1000])
+def test_so_do_many_handles_on_few_vertices(genus):
+    for n in 1, 2, 5, 30, 1000:
+        assert_within_the_bound(flip_walk(first_of(n, genus, False), 20 * (n + genus), seed=n))
 
 
 def test_thin_tori_get_htc_woods():

@@ -123,7 +123,9 @@ def tour(canvas: SurfaceCanvas, run: Execution) -> None:
     normal = onward[:, ::-1] * [1, -1]
     across = (ahead * normal).sum(axis=1, keepdims=True)
     share = (inset * normal).sum(axis=1, keepdims=True) / np.where(across == 0, 1, across)
-    share = share.clip(0.12, 0.45)
+    # Across the side of a polygon, the next face is drawn elsewhere.
+    is_apart = abs(canvas.layout.tail[corner] - canvas.layout.tail[run.tour]).sum(axis=1) > 1e-9
+    share = np.where(is_apart[:, None], 0.35, share.clip(0.12, 0.45))
     last = np.where(follows, onward / 2, share * ahead - inset)[:, None]
     came_by, came_at = np.roll(onward, 1, axis=0), np.roll(share, 1, axis=0)
     first = np.where(np.roll(follows, 1), -came_by / 2, came_at * behind - inset)[:, None]
