@@ -31,7 +31,7 @@ EXPORT("open") mwd_status open_file(void *data, size_t size) { return mwd_open(&
 EXPORT("mesh") mwd_mesh *last_mesh(void) { return &mesh; }
 EXPORT("freeMesh") void free_mesh(void) { mwd_free_mesh(&mesh, &heap); }
 
-/* The section after `after` in the open file, or its first for NULL. This does not move the file. */
+/* The section after `after` in the open file, or its first for NULL. The file does not move. */
 EXPORT("section") mwd_section *section_after(const mwd_section *after) {
     mwd_file ahead = file;
     if (after) ahead.at = after->data + after->size;
