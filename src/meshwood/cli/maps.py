@@ -150,7 +150,7 @@ def _conjecture(args: argparse.Namespace) -> int:
             require_essentially_simple(tri)
             witness = conjecture_witness(tri)
         except MeshwoodError as error:
-            raise MeshwoodError(f"{args.input}, map {searched:,}: {error}") from None
+            raise MeshwoodError(f"map {searched:,}: {error}") from None
         if witness is None:
             lacking += 1
             print(
