@@ -1,6 +1,6 @@
 """What programs can rely on: names, signatures, flags, and the keys of `info --json`.
 
-At a release, record it with: python tests/interface.py > tests/released/COMMIT.json
+At a release, record it with: python tests/interface.py > tests/released/VERSION.json
 """
 
 import contextlib

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from meshwood.maps import Triangulation, canonical_code
     from meshwood.mesh import Mesh, Polygons
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Compressed",
