@@ -20,13 +20,15 @@ from measuring import (
     seconds,
     table,
 )
-from run import Row, meshes_in, shapes, summarise
+from run import Row, meshes_in, shapes, size_ratio, summarise, time_ratios
 
 import meshwood
 from meshwood import Mesh
 
 DRACO_LEVELS = 0, 1, 3, 7, 10
 fast = partial(rounded, fast=True)
+fast_size = partial(size_ratio, bits=14, fast=True)
+fast_times = partial(time_ratios, fast=True)
 
 
 def meshes(
@@ -38,25 +40,15 @@ def meshes(
                 yield path.name, mesh
 
 
-def size_ratio(mesh: Mesh) -> float:
-    return len(fast(mesh)()) / min(len(draco(mesh, level=level)()) for level in (7, 10))
-
-
-def time_ratios(mesh: Mesh) -> list[float]:
-    ours, theirs = fast(mesh), draco(mesh)
-    times = seconds(ours, theirs), seconds(decompression(ours()), draco_decoding(theirs()))
-    return [a / b for a, b in times]
-
-
 def sizes(args: argparse.Namespace) -> None:
-    rows = ([name, mesh.vertex_count, size_ratio(mesh)] for name, mesh in meshes(args, 1000))
+    rows = ([name, mesh.vertex_count, fast_size(mesh)] for name, mesh in meshes(args, 1000))
     summarise("all", table("Size over Draco's best.", ("mesh", "vertices", "size"), rows))
 
 
 def speed(args: argparse.Namespace) -> None:
     header = "mesh", "vertices", "compress", "decompress"
     for span in (5000,), (100, 400):
-        rows = ([name, mesh.vertex_count, *time_ratios(mesh)] for name, mesh in meshes(args, *span))
+        rows = ([name, mesh.vertex_count, *fast_times(mesh)] for name, mesh in meshes(args, *span))
         summarise("all", table("Time over Draco level 10's.", header, rows))
 
 
@@ -69,7 +61,7 @@ def large(_: argparse.Namespace) -> None:
                 peak_bytes(decompression, fast(mesh)()),
                 peak_bytes(draco_decoding, draco(mesh)()),
             )
-            yield [name, size_ratio(mesh), *time_ratios(mesh), peaks[0] / peaks[1]]
+            yield [name, fast_size(mesh), *fast_times(mesh), peaks[0] / peaks[1]]
 
     header = "mesh", "size", "compress", "decompress", "memory to decompress"
     table("Two million triangles, over Draco.", header, rows())

@@ -49,12 +49,13 @@ def connectivity_sizes(mesh: Mesh) -> tuple[int, int]:
     return len(ours), len(draco_connectivity(mesh)()) - BLANK_POSITIONS
 
 
-def size_ratio(mesh: Mesh, bits: int) -> float:
-    return len(rounded(mesh, bits)()) / min(len(draco(mesh, bits, level)()) for level in (7, 10))
+def size_ratio(mesh: Mesh, bits: int, fast: bool = False) -> float:
+    best = min(len(draco(mesh, bits, level)()) for level in (7, 10))
+    return len(rounded(mesh, bits, fast)()) / best
 
 
-def time_ratios(mesh: Mesh) -> Row:
-    ours, theirs = rounded(mesh), draco(mesh)
+def time_ratios(mesh: Mesh, fast: bool = False) -> Row:
+    ours, theirs = rounded(mesh, fast=fast), draco(mesh)
     encode = seconds(ours, theirs)
     decode = seconds(decompression(ours()), draco_decoding(theirs()))
     return [encode[0] / encode[1], decode[0] / decode[1]]

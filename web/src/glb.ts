@@ -60,11 +60,10 @@ function unitNormals(values: Float32Array<ArrayBuffer>) {
 function withCornerColours(mesh: Mesh): Mesh {
   const { offsets, corners, faceAttributes, cornerAttributes } = mesh;
   const kept = Object.entries(cornerAttributes).filter(([k]) => /^(normal|uv|color)$/.test(k));
-  if ("color" in faceAttributes) {
+  if ("color" in faceAttributes && !("color" in mesh.vertexAttributes)) {
     const faceAt = corners.map((_, c) => c / 3);
     offsets?.forEach((start, face) => faceAt.fill(face, start, offsets[face + 1] ?? start));
-    if (!("color" in mesh.vertexAttributes))
-      kept.unshift(["color", rowsOf(faceAttributes.color, faceAt)]);
+    kept.unshift(["color", rowsOf(faceAttributes.color, faceAt)]);
   }
   return { ...mesh, faceAttributes: {}, cornerAttributes: Object.fromEntries(kept) };
 }

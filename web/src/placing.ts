@@ -125,14 +125,14 @@ function filled(size: number, placements: number[][], tables: Table[], literals:
     }
     expected = offset + (gap ? width : bytes.length);
   }
-  for (let at = taken.indexOf(0), used = 0; !room && at >= 0; at = taken.indexOf(0, at)) {
+  if (room) corrupt("its literals do not fill the rest of the file");
+  for (let at = taken.indexOf(0), used = 0; at >= 0; at = taken.indexOf(0, at)) {
     const end = taken.indexOf(1, at) >>> 0;
     const count = Math.min(end, size) - at;
     plain.set(literals.subarray(used, (used += count)), at);
     if (used > literals.length) corrupt("its placements overlap");
     at += count;
   }
-  if (room) corrupt("its literals do not fill the rest of the file");
   return plain;
 }
 

@@ -1,5 +1,5 @@
 /** The decoder in C, by way of decoder.c. Nothing that is returned points into its memory. */
-import { type Bytes, inflated } from "./bytes.js";
+import { type Bytes, bytesOf, inflated } from "./bytes.js";
 import { corrupt, MeshwoodError, refuse } from "./errors.js";
 import { check, LIMIT_NAMES, type Limits } from "./limits.js";
 
@@ -119,9 +119,7 @@ export async function readFile(
 }
 
 function given(input: unknown): Bytes {
-  if (ArrayBuffer.isView(input)) {
-    return new Uint8Array(input.buffer as ArrayBuffer, input.byteOffset, input.byteLength);
-  }
+  if (ArrayBuffer.isView(input)) return bytesOf(input);
   // A buffer from another frame is no instance of this one's ArrayBuffer.
   const type = Object.prototype.toString.call(input).slice(8, -1);
   if (type.endsWith("ArrayBuffer")) return new Uint8Array(input as ArrayBuffer);

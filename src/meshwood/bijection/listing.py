@@ -108,20 +108,21 @@ def weighted_codes(n: int, genus: int, simple: bool) -> Iterator[tuple[bytes, in
     seen: set[bytes] = set()
     queue: deque[bytes] = deque()
     rooted = fruitless = 0
-    for start in starting_points(n, genus, simple):
+
+    def candidates(start: Triangulation) -> Iterator[Indices]:
         # K7 has no flip, so its mirror image is not reached from it.
-        found: Iterator[Indices] | None = iter([start.twin, start.mirrored().twin])
-        while found is not None:
-            for twin in found:
-                form = canonical_form(twin)
-                if (code := form.code()) not in seen:
-                    seen.add(code)
-                    queue.append(code)
-                    rooted, fruitless = rooted + size // len(form.roots), 0
-                    yield code, size // len(form.roots)
-            found = (
-                _flips(twins_of(queue.popleft(), n, genus), simple or not genus) if queue else None
-            )
+        yield from (start.twin, start.mirrored().twin)
+        while queue:
+            yield from _flips(twins_of(queue.popleft(), n, genus), simple or not genus)
+
+    for start in starting_points(n, genus, simple):
+        for twin in candidates(start):
+            form = canonical_form(twin)
+            if (code := form.code()) not in seen:
+                seen.add(code)
+                queue.append(code)
+                rooted, fruitless = rooted + size // len(form.roots), 0
+                yield code, size // len(form.roots)
         if (fruitless := fruitless + 1) == _PATIENCE:
             break
     if (genus == 0 or not simple) and rooted != rooted_count(n, genus):

@@ -9,6 +9,7 @@ from matplotlib.path import Path
 
 from meshwood.arrays import Array
 from meshwood.draw.layout import Layout
+from meshwood.maps.map import as_map
 from meshwood.maps.triangulation import Triangulation
 
 INK = "#1a1a1a"
@@ -83,18 +84,19 @@ class SurfaceCanvas(Canvas):
     def __init__(self, axes: Any, tri: Triangulation, layout: Layout, inches: float) -> None:
         copies = int(layout._disc.copy_at.max()) + 1 if layout._disc else tri.vertex_count
         super().__init__(axes, tri.genus, tri.genus == 1, copies, inches)
-        self.tri, self.layout = tri, layout
+        self.tri, self.layout, self.next = tri, layout, as_map(tri).next
 
     def segments(self, half_edges: Array) -> tuple[Array, Array]:
         """Their tails and vectors. One on the border of a polygon is there twice."""
-        tail, vector, disc = self.layout.tail, self.layout.vector, self.layout._disc
+        tail, vector = self.layout.tail, self.layout.vector
+        if self.layout._disc is None:
+            return tail[half_edges], vector[half_edges]
         back = self.tri.twin[half_edges]
-        heads = back - back % 3 + (back + 1) % 3
-        moved = (vector[half_edges] + vector[back]) ** 2 + (tail[half_edges] - tail[heads]) ** 2
-        back, heads = (x[(moved.sum(axis=1) > 1e-20) & bool(disc)] for x in (back, heads))
-        return np.vstack([tail[half_edges], tail[heads]]), np.vstack(
-            [vector[half_edges], -vector[back]]
-        )
+        moved = (vector[half_edges] + vector[back]) ** 2
+        moved += (tail[half_edges] - tail[self.next[back]]) ** 2
+        back = back[moved.sum(axis=1) > 1e-20]
+        tails = np.vstack([tail[half_edges], tail[self.next[back]]])
+        return tails, np.vstack([vector[half_edges], -vector[back]])
 
     def edges(self, half_edges: Array, reach: float = 1, **style: Any) -> None:
         tail, vector = self.segments(half_edges)

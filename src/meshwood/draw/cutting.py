@@ -39,14 +39,14 @@ def cut_open(tri: Triangulation) -> Disc:
     polygon, sides = sides_of([step[int(twin[h])] for h in walk], is_corner.tolist())
 
     rim, places = copy_at[walk], np.empty((len(walk), 2))
+    with_corners = [[*steps, (steps[-1] + 1) % len(walk)] for steps in sides]
     for number, steps in enumerate(sides):
-        on_side = np.isin(copy_at, rim[[*steps, (steps[-1] + 1) % len(walk)]])
+        on_side = np.isin(copy_at, rim[with_corners[number]])
         # An edge between two vertices of one side would lie on it, unless the side bulges.
         has_chord = (on_side & on_side[following] & ~is_cut).any()
         along = number + np.arange(len(steps)) / len(steps)
         places[steps] = polygon.corner(along) if has_chord else polygon.point(along)
-    points = [places[[*steps, (steps[-1] + 1) % len(walk)]] for steps in sides]
-    return Disc(copy_at, rim, places, polygon, points)
+    return Disc(copy_at, rim, places, polygon, [places[steps] for steps in with_corners])
 
 
 def _cut_graph(tri: Triangulation) -> Array:
@@ -79,8 +79,8 @@ def _cut_graph(tri: Triangulation) -> Array:
         left, right = find(h // 3), find(twin[h] // 3)
         leader[left], is_cut[[h, twin[h]]] = right, left == right
 
-    ends = [v for v in range(tri.vertex_count) if is_cut[leaving[v]].sum() == 1]
     degree = np.bincount(tri.origin[is_cut], minlength=tri.vertex_count)
+    ends = np.flatnonzero(degree == 1).tolist()
     for v in ends:
         h = next(h for h in leaving[v] if is_cut[h])
         is_cut[[h, twin[h]]] = False

@@ -11,7 +11,6 @@ from meshwood.bijection.opening import Execution
 from meshwood.draw.arrows import DOUBLE, HEAD, HOLLOW, heads
 from meshwood.draw.canvas import INK, Canvas, SurfaceCanvas
 from meshwood.draw.labels import mark_vertices
-from meshwood.maps.map import as_map
 from meshwood.woods.orientation import Orientation
 from meshwood.woods.schnyder import SchnyderWood
 
@@ -78,7 +77,7 @@ def root_face(canvas: SurfaceCanvas, root: int) -> None:
     if canvas.tri.genus == 0:
         return
     back, vector = canvas.tri.twin[root], canvas.layout.vector
-    before = as_map(canvas.tri).next[back]
+    before = canvas.next[back]
     sides = np.array([[0, 0], vector[before], -vector[back]])
     turn = np.linspace(0, 1, 12)[:, None]
     rays = (1 - turn) * sides[1] + turn * sides[2]
@@ -91,9 +90,8 @@ def root_face(canvas: SurfaceCanvas, root: int) -> None:
 
 
 def vertices(canvas: SurfaceCanvas, labels: bool) -> None:
-    each = np.arange(len(canvas.tri.twin))
     tail, vector = canvas.layout.tail, canvas.layout.vector
-    before = each - each % 3 + (each + 2) % 3
+    before = canvas.next[canvas.next]
     numbers = np.tile(canvas.tri.origin, 2) if labels else None
     mark_vertices(canvas, np.vstack([tail, tail]), np.vstack([vector, -vector[before]]), numbers)
 
@@ -112,7 +110,7 @@ def tour(canvas: SurfaceCanvas, run: Execution) -> None:
     heads(canvas, canvas.segments(run.P), HEAD, _ARROW, INK, None, 1.2)
     # An angle lies in the face on the right of the half-edge that names it.
     back, vector = canvas.tri.twin[run.tour], canvas.layout.vector
-    corner = as_map(canvas.tri).next[back]
+    corner = canvas.next[back]
     ahead, behind = -vector[back], vector[corner]
     outer = (back // 3 == back[0] // 3) & (canvas.tri.genus == 0)
     inset = (ahead + behind) * np.where(outer, -0.04, 0.2)[:, None]

@@ -151,8 +151,8 @@ def _draw_surface(directed: Orientation, root: int, show: str, labels: bool | No
 
     tri = triangulation_of(directed)
     require_essentially_simple(tri)
-    run = algorithm_ps(directed, root)
-    if show == "unicellular" and tri.genus and not run.failure:
+    run = algorithm_ps(directed, root) if show in ("tour", "unicellular") else None
+    if run is not None and show == "unicellular" and tri.genus and not run.failure:
         whole, tour = run.unicellular_map, run.tour[run.cases != 3][::-1]
         numbers = np.where(np.array(whole.contour) == STEM, tri.origin[tour], tri.head[tour])
         return _draw_opened(whole, numbers, labels, ax)
@@ -166,7 +166,7 @@ def _draw_surface(directed: Orientation, root: int, show: str, labels: bool | No
         layers.bare_edges(canvas)
     else:
         layers.root_face(canvas, root)
-        if show == "wood":
+        if run is None:
             layers.orientation(canvas, directed)
         else:
             (layers.tour if show == "tour" else layers.unicellular)(canvas, run)

@@ -3,9 +3,8 @@
 import numpy as np
 
 from meshwood.arrays import Indices
-from meshwood.errors import MeshwoodError
 from meshwood.maps._halfedges import label_vertices, tree_and_cotree
-from meshwood.maps.surgery import short_contractible_cycle
+from meshwood.maps.surgery import refuse_short_cycles
 from meshwood.maps.triangulation import Triangulation
 
 
@@ -55,5 +54,5 @@ def ninefold_cover(twin: Indices) -> Triangulation:
 
 def require_essentially_simple(tri: Triangulation) -> None:
     """Raise MeshwoodError, naming an edge, if there is a contractible loop or 2-cycle."""
-    if not tri.is_simple and (fault := short_contractible_cycle(tri.origin, tri.twin)):
-        raise MeshwoodError(f"the triangulation has {fault}")
+    if not tri.is_simple:
+        refuse_short_cycles(tri.origin, tri.twin)

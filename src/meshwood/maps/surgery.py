@@ -28,6 +28,11 @@ def short_contractible_cycle(origin: Indices, twin: Indices) -> str | None:
     return f"a contractible {kind} through {_named(origin, twin, h)}" if h < len(twin) else None
 
 
+def refuse_short_cycles(origin: Indices, twin: Indices) -> None:
+    if fault := short_contractible_cycle(origin, twin):
+        raise MeshwoodError(f"the triangulation has {fault}")
+
+
 def flip(origin: Indices, twin: Indices, half_edge: Any) -> tuple[Indices, Indices]:
     h, flipped = half_edge_among(twin, half_edge, "the edge"), (origin.copy(), twin.copy())
     if flip_in_turn(*flipped, edge_labels(twin), np.array([h], np.int32)):
@@ -41,8 +46,7 @@ def flip(origin: Indices, twin: Indices, half_edge: Any) -> tuple[Indices, Indic
 
 def contract(origin: Indices, twin: Indices, half_edge: Any) -> tuple[Indices, Indices]:
     h = half_edge_among(twin, half_edge, "the edge")
-    if fault := short_contractible_cycle(origin, twin):
-        raise MeshwoodError(f"the triangulation has {fault}")
+    refuse_short_cycles(origin, twin)
     if isinstance(found := try_to_contract(origin, twin, h), str):
         raise MeshwoodError(f"{_named(origin, twin, h)}, is not contractible: {found}")
     return found
