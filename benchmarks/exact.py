@@ -24,7 +24,7 @@ import meshwood
 from meshwood.exact import probe, storing
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-import shapes
+from support import shapes
 
 Row = list[Any]
 

@@ -16,7 +16,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
-import shapes
+from support import shapes
 
 from meshwood import Triangulation, canonical_code, count, encode, random_triangulation
 from meshwood.woods import minimal_wood

@@ -35,8 +35,8 @@ from meshwood.woods import half_crossing_wood, minimal_wood
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
-import shapes  # noqa: E402
-from small_maps import thin_torus  # noqa: E402
+from support import shapes  # noqa: E402
+from support.small_maps import thin_torus  # noqa: E402
 
 Row = list[Any]
 TRAINED_ON = set((ROOT / "scripts" / "trained_on.txt").read_text(encoding="utf-8").split())

@@ -19,7 +19,7 @@ from measuring import draco, rounded, seconds, table, triangles
 import meshwood
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-from scene_files import Scene, many_boxes
+from support.scene_files import Scene, many_boxes
 
 PRESETS = None, "small", "web"
 

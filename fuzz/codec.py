@@ -11,7 +11,7 @@ from meshwood.codec.container.sections import Container, Kind, Section, pack, se
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
-from checker import assert_valid  # noqa: E402
+from support.checker import assert_valid  # noqa: E402
 
 LIMITS = meshwood.Limits(vertices=20_000, faces=40_000, corners=120_000, bytes=4_000_000)
 

@@ -11,7 +11,7 @@ from meshwood.codec.printing.packed import pack_bytes, unpack_bytes
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
-from exact_cases import FILES  # noqa: E402
+from support.exact_cases import FILES  # noqa: E402
 
 LIMITS = meshwood.Limits(vertices=20_000, faces=40_000, corners=120_000, bytes=4_000_000)
 TOKENS = (

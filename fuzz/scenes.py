@@ -15,7 +15,7 @@ from meshwood.codec.printing.packed import pack_bytes, unpack_bytes
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
-from scene_files import Scene, character, every_kind, glb_of, many_boxes  # noqa: E402
+from support.scene_files import Scene, character, every_kind, glb_of, many_boxes  # noqa: E402
 
 LIMITS = meshwood.Limits(vertices=20_000, faces=40_000, corners=120_000, bytes=4_000_000)
 BUILT = character(6), every_kind(7), many_boxes(9)

@@ -16,14 +16,12 @@ from meshwood.codec import trials
 from meshwood.exact import stl, storing
 from meshwood.scenes import groups
 
-TESTS = Path(__file__).resolve().parent.parent / "tests"
-sys.path.insert(0, str(TESTS))
-import exact_cases  # noqa: E402
-import scene_files as scenes  # noqa: E402
-import shapes  # noqa: E402
-from digests import digest  # noqa: E402
-from edge_cases import EDGE_CASES  # noqa: E402
-from value_cases import CASES  # noqa: E402
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
+from support import GOLDEN, exact_cases, shapes
+from support import scene_files as scenes
+from support.digests import digest
+from support.edge_cases import EDGE_CASES
+from support.value_cases import CASES
 
 FAST_VALUES = """cloud corners extruded facets float16 float64 half-flipped huge-integers labels
 normals powers printed-places rounded-normals scan shared-hubs significant-digits smooth spikes
@@ -202,14 +200,12 @@ def flat_grid(side: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def main() -> None:
-    folder = TESTS / "golden"
-    folder.mkdir(exist_ok=True)
-    index = folder / "digests.json"
+    index = GOLDEN / "digests.json"
     digests = json.loads(index.read_text()) if index.exists() else {}
     for name, data in files():
         name = name.replace(" ", "-")
         if name not in digests:
-            (folder / name).write_bytes(data)
+            (GOLDEN / name).write_bytes(data)
             digests[name] = digest(name, data)
             print("added", name, len(data))
     index.write_text(json.dumps(digests, indent=0, sort_keys=True) + "\n")

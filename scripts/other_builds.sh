@@ -10,6 +10,7 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 home=$(realpath -m "${2:-$root/build/${1:-}}")
 python=$root/.venv/bin/python
+export PYTHONPATH=$root/tests
 
 build() {
     rm -rf "$home/source"
@@ -37,13 +38,13 @@ case ${1:-} in
 ubsan)
     checks="-fsanitize=undefined,float-cast-overflow -fno-sanitize-recover=all -shared-libsan"
     CC=clang LDSHARED="clang -shared" CFLAGS="-O2 $checks" LDFLAGS=$checks build
-    other=(env LD_LIBRARY_PATH="$(clang -print-runtime-dir)" PYTHONPATH="$home/source/src" "$python")
+    other=(env LD_LIBRARY_PATH="$(clang -print-runtime-dir)" PYTHONPATH="$root/tests:$home/source/src" "$python")
     ;;
 aarch64)
     [ -d "$home/numpy" ] || unpack_arm_python
     CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" SETUPTOOLS_EXT_SUFFIX=.so \
         CFLAGS="-I$home/root/usr/include/python3.11 -idirafter $home/root/usr/include" build
-    other=(env PYTHONPATH="$home/source/src:$home/numpy"
+    other=(env PYTHONPATH="$root/tests:$home/source/src:$home/numpy"
         qemu-aarch64 -L "$home/root" "$home/root/usr/bin/python3.11")
     ;;
 *)
@@ -53,7 +54,7 @@ aarch64)
 esac
 
 "${other[@]}" -c 'import platform, meshwood.codec.values as v; print(platform.machine(), v.__file__)'
-"$python" "$root/tests/cross_build.py" write "$home/ours"
-"${other[@]}" "$root/tests/cross_build.py" read "$home/ours"
-"${other[@]}" "$root/tests/cross_build.py" write "$home/theirs"
-"$python" "$root/tests/cross_build.py" read "$home/theirs"
+"$python" -m support.cross_build write "$home/ours"
+"${other[@]}" -m support.cross_build read "$home/ours"
+"${other[@]}" -m support.cross_build write "$home/theirs"
+"$python" -m support.cross_build read "$home/theirs"

@@ -20,7 +20,7 @@ from meshwood.codec.entropy._bit_model import BitModel
 from meshwood.codec.entropy._stream import Stream
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-import shapes
+from support import shapes
 
 FEATURES, QUESTIONS = 8, 6
 DECISIONS_A_MESH = 60_000

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-import interface
 import pytest
+from support import interface
 
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.json"))
 NOW = interface.describe()

@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-import shapes
-from checker import assert_identical
+from support import shapes
+from support.checker import assert_identical
 
 import meshwood
 from meshwood import compress_files, decompress_files

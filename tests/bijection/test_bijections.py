@@ -3,7 +3,7 @@ from itertools import islice, permutations
 
 import numpy as np
 import pytest
-from small_maps import ByDefinition, double_torus, k7, rooted_form, rooted_forms, tori
+from support.small_maps import ByDefinition, double_torus, k7, rooted_form, rooted_forms, tori
 
 from meshwood.bijection import (
     UnicellularMap,

@@ -1,7 +1,7 @@
 from itertools import islice
 
 import pytest
-from small_maps import has_short_contractible_cycle, rooted_forms, tori
+from support.small_maps import has_short_contractible_cycle, rooted_forms, tori
 
 from meshwood.bijection import count, random_triangulation, triangulations
 from meshwood.bijection.formulas import _count_with_handles

@@ -2,7 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from small_maps import ByDefinition, grid, k7, tori, tori_up_to
+from support.small_maps import ByDefinition, grid, k7, tori, tori_up_to
 
 from meshwood.bijection import algorithm_ps
 from meshwood.errors import MeshwoodError

@@ -3,7 +3,7 @@ from math import comb
 
 import numpy as np
 import pytest
-from small_maps import rooted_form, rooted_forms
+from support.small_maps import rooted_form, rooted_forms
 
 from meshwood.bijection import count, random_triangulation, triangulations
 from meshwood.errors import MeshwoodError

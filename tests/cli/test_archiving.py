@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from exact_cases import FILES
+from support.exact_cases import FILES
 
 import meshwood
 from meshwood.batch import removal, tasks

@@ -3,11 +3,10 @@
 import json
 from pathlib import Path
 
-import exact_cases
 import pytest
-import shapes
-from scene_checker import PRESET, assert_same_scene
-from scene_files import character, every_kind
+from support import exact_cases, shapes
+from support.scene_checker import PRESET, assert_same_scene
+from support.scene_files import character, every_kind
 
 import meshwood
 from meshwood.cli import main

@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 import pytest
-import shapes
-from checker import are_isomorphic, assert_identical
+from support import shapes
+from support.checker import are_isomorphic, assert_identical
 
 import meshwood
 from meshwood.cli import main

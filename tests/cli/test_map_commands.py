@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 import pytest
-from small_maps import K7_FACES, TETRAHEDRON, k7, rooted_form
+from support.small_maps import K7_FACES, TETRAHEDRON, k7, rooted_form
 
 import meshwood
 from meshwood.cli import main

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import shapes
-from scene_checker import PRESET, assert_same_scene
-from scene_files import PIXEL, Scene, character
+from support import shapes
+from support.scene_checker import PRESET, assert_same_scene
+from support.scene_files import PIXEL, Scene, character
 
 import meshwood
 from meshwood.cli import main

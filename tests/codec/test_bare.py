@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import shapes
-from checker import are_isomorphic, assert_corresponds, assert_valid, extends_to_isomorphism
+from support import shapes
+from support.checker import are_isomorphic, assert_corresponds, assert_valid, extends_to_isomorphism
 
 import meshwood
 from meshwood import MeshwoodError, Triangulation, decode, encode, encode_with_correspondence

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import pytest
-from both_decoders import by_library, by_reference
-from branches import watched_decoder
 from reference import decoder, pages
 from reference.stream import Invalid
+from support.both_decoders import by_library, by_reference
+from support.branches import watched_decoder
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
 # The reference decoder would take hours over the large one.

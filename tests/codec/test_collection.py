@@ -1,6 +1,6 @@
 import pytest
-import shapes
-from checker import are_isomorphic
+from support import shapes
+from support.checker import are_isomorphic
 
 import meshwood
 from meshwood import MeshwoodError, compress_maps, decompress_maps

@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import shapes
-from checker import assert_identical, assert_permuted, same_bits
+from support import shapes
+from support.checker import assert_identical, assert_permuted, same_bits
 
 import meshwood
 from meshwood import Mesh, MeshwoodError, compress, compress_with_details, decompress

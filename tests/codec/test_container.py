@@ -4,7 +4,7 @@ import zlib
 
 import numpy as np
 import pytest
-import shapes
+from support import shapes
 
 from meshwood import LimitError, Limits, Mesh, MeshwoodError, compress, decompress
 from meshwood.codec.container.sections import Container, Kind, Section, pack, seal, unpack

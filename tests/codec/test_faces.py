@@ -2,8 +2,8 @@ import csv
 
 import numpy as np
 import pytest
-import shapes
-from checker import assert_identical, assert_permuted, assert_renumbered
+from support import shapes
+from support.checker import assert_identical, assert_permuted, assert_renumbered
 
 import meshwood
 from meshwood import Mesh, compress, compress_with_details, decompress

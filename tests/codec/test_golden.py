@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
-from digests import digest
+from support.digests import digest
 
 import meshwood
 from meshwood.cli import main

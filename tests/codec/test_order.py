@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 import pytest
-import shapes
-from checker import assert_identical
+from support import shapes
+from support.checker import assert_identical
 
 from meshwood import Mesh, compress, decompress
 

@@ -4,10 +4,10 @@ import zlib
 
 import numpy as np
 import pytest
-import shapes
-from both_decoders import by_library, by_reference
 from reference import decoder
 from reference.stream import Invalid
+from support import shapes
+from support.both_decoders import by_library, by_reference
 
 import meshwood
 from meshwood import Mesh, Triangulation

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-import shapes
 import trimesh
+from support import shapes
 
 from meshwood import Mesh, compress, compress_with_details, decompress
 from meshwood.codec.container.sections import SAME_ARRAY, WELDED, unpack

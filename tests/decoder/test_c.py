@@ -5,12 +5,10 @@ import subprocess
 import zlib
 from pathlib import Path
 
-import exact_cases
 import numpy as np
 import pytest
-import scene_files
-import shapes
 from reference import decoder
+from support import exact_cases, scene_files, shapes
 
 import meshwood
 

@@ -5,8 +5,17 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from shapes import uv_sphere
-from small_maps import K7_FACES, TETRAHEDRON, double_torus, grid, k7, nested, tori, tori_up_to
+from support.shapes import uv_sphere
+from support.small_maps import (
+    K7_FACES,
+    TETRAHEDRON,
+    double_torus,
+    grid,
+    k7,
+    nested,
+    tori,
+    tori_up_to,
+)
 
 from meshwood.bijection import (
     UnicellularMap,

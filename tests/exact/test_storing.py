@@ -5,12 +5,11 @@ import lzma
 import random
 import warnings
 
-import exact_cases
 import numpy as np
 import pytest
-import shapes
-from checker import assert_identical
-from exact_cases import FILES
+from support import exact_cases, shapes
+from support.checker import assert_identical
+from support.exact_cases import FILES
 
 import meshwood
 from meshwood import MeshwoodError, MeshwoodWarning, compress_bytes, decompress_bytes

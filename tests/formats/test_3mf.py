@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 import numpy as np
 import pytest
-from mesh_files import load, refused, stable
+from support.mesh_files import load, refused, stable
 
 from meshwood import LimitError
 

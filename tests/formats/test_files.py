@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from mesh_files import (
+from support.mesh_files import (
     FACES,
     OWN_FORMATS,
     POINTS,

@@ -2,7 +2,7 @@ import io
 import json
 
 import pytest
-from mesh_files import FACES, dump, load, named_file, refused, stable, tetrahedron, through
+from support.mesh_files import FACES, dump, load, named_file, refused, stable, tetrahedron, through
 
 from meshwood.errors import LimitError, MeshwoodError
 from meshwood.formats import lex

@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 import pytest
-from mesh_files import FACES, POINTS, assert_same_mesh, assert_tetrahedron, tetrahedron
+from support.mesh_files import FACES, POINTS, assert_same_mesh, assert_tetrahedron, tetrahedron
 
 import meshwood
 from meshwood.errors import MeshwoodError, MeshwoodWarning

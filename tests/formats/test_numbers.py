@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from mesh_files import bits, dump, load, named_file, refused, through
+from support.mesh_files import bits, dump, load, named_file, refused, through
 
 from meshwood import read
 from meshwood.mesh import Mesh

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from mesh_files import (
+from support.mesh_files import (
     assert_equal,
     assert_same_mesh,
     dump,

@@ -6,7 +6,7 @@ from io import BytesIO
 import numpy as np
 import plyfile
 import pytest
-from scene_files import Scene
+from support.scene_files import Scene
 
 from meshwood import Mesh, read, write
 

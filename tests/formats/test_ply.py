@@ -2,7 +2,7 @@ import struct
 
 import numpy as np
 import pytest
-from mesh_files import (
+from support.mesh_files import (
     FACES,
     POINTS,
     assert_equal,

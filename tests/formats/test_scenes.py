@@ -3,7 +3,7 @@ import json
 
 import numpy as np
 import pytest
-from mesh_files import (
+from support.mesh_files import (
     FACES,
     POINTS,
     assert_same_mesh,
@@ -14,7 +14,7 @@ from mesh_files import (
     tetrahedron,
     through,
 )
-from scene_files import Scene, every_kind
+from support.scene_files import Scene, every_kind
 
 from meshwood.errors import LimitError, MeshwoodError
 from meshwood.formats import read

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from mesh_files import assert_same_mesh, dump, load, stable, tetrahedron, through
+from support.mesh_files import assert_same_mesh, dump, load, stable, tetrahedron, through
 
 import meshwood
 from meshwood import Mesh, MeshwoodWarning

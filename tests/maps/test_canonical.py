@@ -2,7 +2,7 @@ from hashlib import sha256
 
 import numpy as np
 import pytest
-from small_maps import (
+from support.small_maps import (
     K7_FACES,
     TETRAHEDRON,
     after,

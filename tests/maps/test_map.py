@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from small_maps import TETRAHEDRON, ByDefinition, double_torus, grid, k7, tori_up_to
+from support.small_maps import TETRAHEDRON, ByDefinition, double_torus, grid, k7, tori_up_to
 
 from meshwood.errors import MeshwoodError
 from meshwood.maps import (

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from small_maps import (
+from support.small_maps import (
     TETRAHEDRON,
     double_torus,
     has_short_contractible_cycle,

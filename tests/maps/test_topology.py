@@ -1,7 +1,7 @@
 import csv
 
 import pytest
-import shapes
+from support import shapes
 
 import meshwood
 from meshwood.maps.topology import topology

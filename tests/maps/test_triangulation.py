@@ -2,7 +2,15 @@ import pickle
 
 import numpy as np
 import pytest
-from small_maps import K7_FACES, TETRAHEDRON, double_torus, grid_faces, k7, rooted_form, tori_up_to
+from support.small_maps import (
+    K7_FACES,
+    TETRAHEDRON,
+    double_torus,
+    grid_faces,
+    k7,
+    rooted_form,
+    tori_up_to,
+)
 
 from meshwood.errors import MeshwoodError
 from meshwood.maps import Triangulation

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scene_checker import PRESET, assert_same_scene
-from scene_files import Builder, Scene, character, every_kind, glb_of, many_boxes, ring
+from support.scene_checker import PRESET, assert_same_scene
+from support.scene_files import Builder, Scene, character, every_kind, glb_of, many_boxes, ring
 
 import meshwood
 from meshwood import MeshwoodError, compress_bytes, decompress_bytes

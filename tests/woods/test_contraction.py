@@ -4,9 +4,17 @@ import math
 
 import numpy as np
 import pytest
-import shapes
-from checker import assert_corresponds
-from small_maps import K7_FACES, TETRAHEDRON, nested, shuffled, thin_torus, tori_up_to, with_layers
+from support import shapes
+from support.checker import assert_corresponds
+from support.small_maps import (
+    K7_FACES,
+    TETRAHEDRON,
+    nested,
+    shuffled,
+    thin_torus,
+    tori_up_to,
+    with_layers,
+)
 
 import meshwood
 from meshwood import Triangulation, decode, encode_with_correspondence, triangulations

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from small_maps import (
+from support.small_maps import (
     ByDefinition,
     double_torus,
     grid,

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from small_maps import (
+from support.small_maps import (
     ByDefinition,
     after,
     ccw,

@@ -2,7 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from small_maps import (
+from support.small_maps import (
     K7_FACES,
     TETRAHEDRON,
     ByDefinition,

@@ -3,7 +3,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from small_maps import K7_FACES, ByDefinition, after, k7, nested, tori, tori_up_to
+from support.small_maps import K7_FACES, ByDefinition, after, k7, nested, tori, tori_up_to
 
 from meshwood.bijection import random_triangulation
 from meshwood.errors import MeshwoodError

@@ -1,4 +1,4 @@
-/** The files that tests/web_files.py wrote; `./run web test` calls that first. */
+/** The files that tests/support/web_files.py wrote; `./run web test` calls that first. */
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { crc32 } from "node:zlib";

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-import shapes
-from checker import assert_identical, assert_permuted
-from edge_cases import EDGE_CASES
-from value_cases import CASES
+from support import shapes
+from support.checker import assert_identical, assert_permuted
+from support.edge_cases import EDGE_CASES
+from support.value_cases import CASES
 
 import meshwood
 from meshwood import Mesh

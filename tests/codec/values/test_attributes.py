@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from value_cases import hill, noise, vertex_normals
-from value_trips import connect, encode_values, round_trip
+from support.value_cases import hill, noise, vertex_normals
+from support.value_trips import connect, encode_values, round_trip
 
 from meshwood.codec.values import section
 

@@ -3,8 +3,8 @@
 import csv
 
 import numpy as np
-from value_cases import CASES
-from value_trips import round_trip, sections
+from support.value_cases import CASES
+from support.value_trips import round_trip, sections
 
 from meshwood.codec.connectivity.section import encode_faces
 from meshwood.codec.values import tables

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from value_cases import CASES
-from value_trips import connect, decode_values, encode_values, sections
+from support.value_cases import CASES
+from support.value_trips import connect, decode_values, encode_values, sections
 
 from meshwood.codec.values.section import METHOD_NAMES
 from meshwood.errors import LimitError, MeshwoodError

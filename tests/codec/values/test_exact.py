@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from value_cases import hill, noise, quads, triangles
-from value_trips import assert_same_bits, connect, encode_values, round_trip
+from support.value_cases import hill, noise, quads, triangles
+from support.value_trips import assert_same_bits, connect, encode_values, round_trip
 
 from meshwood.codec.values.traversal.spatial import spatial_order
 from meshwood.errors import MeshwoodError

@@ -2,8 +2,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from value_cases import hill
-from value_trips import assert_same_bits, connect, encode_values, round_trip
+from support.value_cases import hill
+from support.value_trips import assert_same_bits, connect, encode_values, round_trip
 
 from meshwood.errors import MeshwoodError
 

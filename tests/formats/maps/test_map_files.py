@@ -5,7 +5,7 @@ from contextlib import nullcontext
 
 import numpy as np
 import pytest
-from small_maps import TETRAHEDRON, double_torus, k7, rooted_form, tori_up_to
+from support.small_maps import TETRAHEDRON, double_torus, k7, rooted_form, tori_up_to
 
 from meshwood.bijection import random_triangulation
 from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning

@@ -1,8 +1,9 @@
 """Judges a rounded or reordered scene against its source, with no help from the library."""
 
 import numpy as np
-from scene_files import Scene
 from scipy.spatial import KDTree
+
+from support.scene_files import Scene
 
 CHANGED = "accessors", "bufferViews", "buffers", "images"
 PRESET = {"POSITION": 14, "TEXCOORD": 12, "COLOR": 8, "WEIGHTS": 12, "NORMAL": 9, "TANGENT": 9}

@@ -6,10 +6,11 @@ applies. A condition that leads straight to a failure is left out.
 
 import ast
 import sys
-from pathlib import Path
 from types import ModuleType
 
-REFERENCE = Path(__file__).with_name("reference")
+from support import TESTS
+
+REFERENCE = TESTS / "reference"
 MODULES = "stream fields floats pages model word joins connectivity order values".split()
 MODULES += "fast", "exact", "decoder"
 PAGES = "format-values.md", "format-exact.md", "format-fast.md"

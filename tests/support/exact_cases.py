@@ -3,8 +3,9 @@
 import struct
 
 import numpy as np
-import shapes
-from value_cases import hill, noise, quads
+
+from support import shapes
+from support.value_cases import hill, noise, quads
 
 POINTS, FACES = hill(9, mixed=True)
 POINTS = POINTS / 997

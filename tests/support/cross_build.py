@@ -1,25 +1,22 @@
 """One build writes files and what it decodes them to; another must decode the same.
 
-python tests/cross_build.py write|read FOLDER
+PYTHONPATH=tests python -m support.cross_build write|read FOLDER
 """
 
 import json
 import sys
 from pathlib import Path
 
-import shapes
-from digests import digest
-from edge_cases import EDGE_CASES
-from value_cases import CASES
-
 import meshwood
-
-SHARED = Path(__file__).resolve().parent.parent.parent / "shared" / "meshes"
+from support import GOLDEN, SHARED, shapes
+from support.digests import digest
+from support.edge_cases import EDGE_CASES
+from support.value_cases import CASES
 
 
 def codes():
     meshes = {"grid": shapes.bumpy_grid(50, 60, turned=0.3)}
-    small = [path for path in sorted(SHARED.glob("*_*")) if path.stat().st_size < 400_000]
+    small = [path for path in sorted(SHARED.glob("meshes/*_*")) if path.stat().st_size < 400_000]
     meshes |= {path.name: meshwood.read(path) for path in small}
     for name, mesh in meshes.items():
         yield f"{name}.exact.mwd", meshwood.compress(mesh)
@@ -43,7 +40,7 @@ def main(job, folder):
             expected[name] = digest(name, data)
         (folder / "digests.json").write_text(json.dumps(expected))
         return
-    for source in folder, Path(__file__).parent / "golden":
+    for source in folder, GOLDEN:
         expected = json.loads((source / "digests.json").read_text())
         for name, wanted in expected.items():
             if digest(name, (source / name).read_bytes()) != wanted:

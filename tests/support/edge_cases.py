@@ -4,11 +4,11 @@ Each gives a mesh and the options of `compress`. They are the sources of golden 
 """
 
 import numpy as np
-import shapes
-import value_cases as cases
-from value_cases import hill, joined, lattice, noise, triangles
 
 from meshwood import Mesh
+from support import shapes
+from support import value_cases as cases
+from support.value_cases import hill, joined, lattice, noise, triangles
 
 UNORDERED = {"keep_order": False}
 

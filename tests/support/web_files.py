@@ -1,4 +1,6 @@
-"""Files for the tests of the npm package, and what Python makes of them: web_files.py FOLDER
+"""Files for the tests of the npm package, and what Python makes of them.
+
+PYTHONPATH=tests python -m support.web_files FOLDER
 
 cases.json lists each `.mwd` file with digests. Those from ../shared are left out if it is absent.
 """
@@ -12,16 +14,13 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import scene_files
-import shapes
 
 import meshwood
 from meshwood import Mesh
 from meshwood.codec.container.sections import unpack
 from meshwood.codec.restoration import restored_bytes
+from support import GOLDEN, SHARED, scene_files, shapes
 
-GOLDEN = Path(__file__).resolve().parent / "golden"
-SHARED = GOLDEN.parents[2] / "shared"
 DOMAINS = "vertex", "face", "corner"
 
 

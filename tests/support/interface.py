@@ -1,6 +1,7 @@
 """What programs can rely on: names, signatures, flags, and the keys of `info --json`.
 
-At a release, record it with: python tests/interface.py > tests/released/VERSION.json
+At a release, record it with:
+PYTHONPATH=tests python -m support.interface > tests/released/VERSION.json
 """
 
 import contextlib
@@ -12,10 +13,9 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-import shapes
-
 import meshwood
 from meshwood.cli import entry
+from support import shapes
 
 PACKAGES = "", ".formats", ".formats.maps", ".maps", ".woods", ".bijection", ".draw"
 PROTOCOLS = "iter len getitem contains call eq hash or and sub le lt".split()
