@@ -12,6 +12,7 @@ codec/       meshes and triangulations to bytes; what stored files depend on
 bijection/   Algorithm PS, the closure and words; counting, listing, sampling
 woods/       Schnyder woods and their lattice
 maps/        half-edges, homology, isomorphism
+rivals       every decision to code something in two ways, with its thresholds
 mesh, limits, errors, arrays, extras    plain types and helpers
 _lazy, _cached, _notebook, _progress, _intrinsics    small mechanisms
 """
