@@ -14,7 +14,7 @@ from meshwood.arrays import Indices
 from meshwood.bijection.formulas import fewest_vertices, rooted_count, whole_number
 from meshwood.bijection.starts import starting_points
 from meshwood.errors import MeshwoodError
-from meshwood.maps._flips import flip_in_turn, flippable
+from meshwood.maps._flips import flip_in_turn
 from meshwood.maps._halfedges import label_vertices
 from meshwood.maps.canonical import canonical_form, code_type
 from meshwood.maps.moves import labels_for
@@ -130,7 +130,9 @@ def weighted_codes(n: int, genus: int, simple: bool) -> Iterator[tuple[bytes, in
 
 
 def _flips(parent: Indices, simple: bool) -> Iterator[Indices]:
-    origin, labels = label_vertices(parent)[0], labels_for(parent, simple)
-    for h in flippable(origin, parent, labels).nonzero()[0].astype(np.int32)[:, None]:
-        flip_in_turn(origin.copy(), twin := parent.copy(), labels.copy(), h)
-        yield twin
+    arrays = label_vertices(parent)[0], parent, labels_for(parent, simple)
+    origin, twin, labels = [array.copy() for array in arrays]
+    for h in np.flatnonzero(np.arange(len(parent)) < parent).astype(np.int32)[:, None]:
+        if flip_in_turn(origin, twin, labels, h):
+            yield twin
+            origin, twin, labels = [array.copy() for array in arrays]

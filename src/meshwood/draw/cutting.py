@@ -6,7 +6,7 @@ import numpy as np
 
 from meshwood.arrays import Array, Indices
 from meshwood.draw.polygon import Polygon, sides_of
-from meshwood.maps._orbits import components
+from meshwood.maps._components import components
 from meshwood.maps.map import as_map
 from meshwood.maps.triangulation import Triangulation
 
@@ -28,7 +28,7 @@ def cut_open(tri: Triangulation) -> Disc:
     surface = as_map(tri)
     is_cut, twin, following = _cut_graph(tri), tri.twin, surface.next
     glued = np.flatnonzero(~is_cut)
-    leaders = components(glued.astype(np.int32), following[twin[glued]], len(twin))
+    leaders = components(len(twin), glued.astype(np.int32), following[twin[glued]])
     copy_at = np.unique(leaders, return_inverse=True)[1].astype(np.int32)
     leaving = dict(zip(copy_at[is_cut].tolist(), np.flatnonzero(is_cut).tolist(), strict=True))
     walk = [int(is_cut.argmax())]

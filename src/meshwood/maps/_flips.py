@@ -10,8 +10,6 @@ from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.meshwood.maps._paths import Label, is_same, is_trivial, joined, scrambled
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
 
-from meshwood.arrays import Flags
-
 # Of the flips that add a parallel edge, `untangle` takes one in so many.
 RELUCTANCE = cython.declare(cython.int, 150)
 
@@ -67,23 +65,10 @@ def _labels(rows: uint64_t[:, ::1]) -> cython.pointer[Label]:
     return cython.cast(cython.pointer[Label], cython.address(rows[0, 0]))
 
 
-def flippable(origin: cython.int[::1], twin: cython.int[::1], labels: uint64_t[:, ::1]) -> Flags:
-    """One half-edge of each edge whose flip makes no trivial loop, nor two edges alike."""
-    result = np.zeros(twin.shape[0], np.uint8)
-    allowed: cython.uchar[::1] = result
-    label: cython.pointer[Label] = _labels(labels)
-    h: cython.int
-    with cython.nogil:
-        for h in range(twin.shape[0]):
-            if h < twin[h]:
-                allowed[h] = _may_flip(cython.address(origin[0]), cython.address(twin[0]), label, h)
-    return result
-
-
 def flip_in_turn(
     origin: cython.int[::1], twin: cython.int[::1], labels: uint64_t[:, ::1], edges: cython.int[::1]
 ) -> int:
-    """Flip, in place, each of these half-edges that is flippable by then. Returns how many."""
+    """Flip each edge in place, unless that makes a trivial loop or two alike. Return how many."""
     label: cython.pointer[Label] = _labels(labels)
     done: cython.Py_ssize_t = 0
     i: cython.Py_ssize_t

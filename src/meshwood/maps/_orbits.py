@@ -38,29 +38,6 @@ def orbits(step: cython.int[::1]) -> tuple[Indices, Indices, Indices]:
     return labels, members, starts[: cycles + 1]
 
 
-def components(ends: cython.int[::1], other_ends: cython.int[::1], count: cython.int) -> Indices:
-    """For each node of a graph, given by the ends of its edges, the least node that it reaches."""
-    result = np.arange(count, dtype=np.int32)
-    leader: cython.int[::1] = result
-    i: cython.int
-    a: cython.int
-    b: cython.int
-    with cython.nogil:
-        for i in range(ends.shape[0]):
-            a = ends[i]
-            b = other_ends[i]
-            while a != b:
-                if a < b:
-                    a, b = b, a
-                if leader[a] == a:
-                    leader[a] = b
-                leader[a] = leader[leader[a]]
-                a = leader[a]
-        for i in range(count):
-            leader[i] = leader[leader[i]]
-    return result
-
-
 def balance_faces(
     twin: cython.int[::1], known: cython.uchar[::1], shift: cython.int[:, ::1]
 ) -> None:

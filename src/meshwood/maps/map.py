@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from meshwood.arrays import Indices, as_integers, first_outside
 from meshwood.errors import MeshwoodError
+from meshwood.maps._components import components
 from meshwood.maps._halfedges import all_opposed, link_sides
-from meshwood.maps._orbits import components, orbits
+from meshwood.maps._orbits import orbits
 from meshwood.maps.rotations import Rotations, flatten, half_edges, split
 from meshwood.maps.surgery import half_edge_among
 from meshwood.maps.triangulation import Triangulation
@@ -96,7 +97,7 @@ class Map:
     @classmethod
     def _checked(cls, origin: Indices, twin: Indices, following: Indices) -> "Map":
         made = cls(origin, twin, following, orbits(following)[0])
-        piece = components(origin, made.head, made.vertex_count)
+        piece = components(made.vertex_count, origin, made.head)
         if piece.any():
             raise MeshwoodError(
                 f"the map is disconnected: no path joins vertices 0 and {(piece > 0).argmax()}"

@@ -2,7 +2,7 @@
 
 A wood is built by contracting to a small core, orienting that, and decontracting.
 
-_contraction, _cover_contraction, _core, _balance, _settle   those steps
+_contraction, _cover_contraction, _queue, _core, _balance, _settle   those steps
 construction          the steps together, for every genus
 _minimise             the minimal orientation
 orientation, schnyder, _spread   the types, colours and checks

@@ -8,19 +8,11 @@ import cython
 import numpy as np
 from cython.cimports.meshwood._intrinsics import bit_length
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
+from cython.cimports.meshwood.woods._queue import IDLE, LIGHT, PINNED, QUEUED, RESTING
 
 from meshwood.arrays import Flags, Indices
 
-# No ring longer than this is ever walked, which keeps fans and nested triangles linear.
-LIGHT = cython.declare(cython.int, 24)
-
 UNFIT = cython.declare(cython.int, 1 << 30)
-
-IDLE = cython.declare(cython.int, 0)
-QUEUED = cython.declare(cython.int, 1)
-# Just grew: it waits another round, so that degrees stay level.
-RESTING = cython.declare(cython.int, 2)
-PINNED = cython.declare(cython.int, 3)
 
 Vertex = cython.struct(edge=cython.int, degree=cython.int, seen=cython.uint, state=cython.int)
 

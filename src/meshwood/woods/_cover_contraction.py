@@ -9,13 +9,10 @@ import numpy as np
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.meshwood.maps._paths import Label, is_trivial, joined
 from cython.cimports.meshwood.maps._steps import face_of, next_in_face, previous_in_face
+from cython.cimports.meshwood.woods._queue import IDLE, LIGHT, QUEUED, RESTING
 
 from meshwood.arrays import Flags, Indices
 
-LIGHT = cython.declare(cython.int, 24)
-IDLE = cython.declare(cython.int, 0)
-QUEUED = cython.declare(cython.int, 1)
-RESTING = cython.declare(cython.int, 2)  # it just grew, and waits a round
 ODD = cython.declare(uint64_t, 0x9E3779B97F4A7C15)
 
 Surface = cython.struct(

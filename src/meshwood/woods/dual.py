@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from meshwood.arrays import Array, Flags, Indices
-from meshwood.maps._orbits import components, orbits
+from meshwood.maps._components import components
+from meshwood.maps._orbits import orbits
 from meshwood.maps.map import Map, as_map
 from meshwood.woods.orientation import Orientation, require_orientation
 
@@ -89,7 +90,7 @@ def _in_disks(surface: Map, crossed: Array) -> bool:
     """Whether the duals of these edges lie in disks: the other edges keep all handles together."""
     kept = np.ones(len(surface.twin), bool)
     kept[crossed] = kept[surface.twin[crossed]] = False
-    piece = components(surface.origin[kept], surface.head[kept], surface.vertex_count)
+    piece = components(surface.vertex_count, surface.origin[kept], surface.head[kept])
     # Walk round what is kept, stepping over the edges that are not.
     _, order, starts = orbits(np.where(kept, surface.next, surface.next[surface.twin]))
     vertices, half_edges, faces = (
