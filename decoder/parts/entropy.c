@@ -117,9 +117,10 @@ HOT u32 read_symbol(decoder *d, stream *in, histogram *h) {
     v128_t high = wasm_i16x8_gt(wasm_v128_load(h->starts + 8), wanted);
     symbol = bit_length(wasm_i8x16_bitmask(wasm_i8x16_narrow_i16x8(low, high)) ^ 0xFFFF) - 1;
 #else
-    uint16_t passed = 0;
-    for (u32 s = 0; s < 16; s++) passed += h->starts[s] <= (uint16_t)slot;
-    symbol = passed - 1u;
+    /* Count sign bits: GCC 12 for aarch64 at -O3 negates a vectorised sum of comparisons. */
+    uint16_t later = 0;
+    for (u32 s = 0; s < 16; s++) later += (uint16_t)(slot - h->starts[s]) >> 15;
+    symbol = 15u - later;
 #endif
     u32 start = h->starts[symbol];
     in->state = (h->starts[symbol + 1] - start) * (in->state >> SLOT_BITS) + slot - start;
