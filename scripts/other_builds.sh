@@ -1,11 +1,13 @@
 #!/bin/bash
-# scripts/other_builds.sh ubsan|aarch64 [FOLDER]
+# scripts/other_builds.sh ubsan|aarch64|oldest [FOLDER]
 #
-# Floats choose the entropy contexts, so a build that differs in one bit loses files. This builds
-# the kernels in another way, in FOLDER, and has that build and the one in .venv decode the golden
+# Floats choose the entropy contexts, so a build that differs in one bit loses files. This sets up
+# Meshwood in another way, in FOLDER, and has that build and the one in .venv decode the golden
 # files and each other's. Run ./run lint first. On Debian 12 it needs:
 #   ubsan    clang libclang-rt-dev
 #   aarch64  gcc-aarch64-linux-gnu qemu-user; it unpacks Python and NumPy for arm64 in FOLDER
+#   oldest   micromamba; it installs the oldest Python and dependencies that pyproject.toml allows,
+#            and reuses the kernels of .venv, which must have that Python's minor version
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 home=$(realpath -m "${2:-$root/build/${1:-}}")
@@ -34,6 +36,16 @@ unpack_arm_python() {
         --platform manylinux_2_28_aarch64 --python-version 3.11 numpy
 }
 
+install_oldest() {
+    local pins
+    read -ra pins < <("$python" -m support.cross_build list-oldest)
+    rm -rf "$home/python"
+    micromamba create --quiet --yes --prefix "$home/python" --override-channels \
+        --channel conda-forge "${pins[0]}"
+    "$python" -m pip --python "$home/python/bin/python" install --quiet --no-compile \
+        --root-user-action ignore "${pins[@]:1}" pytest
+}
+
 case ${1:-} in
 ubsan)
     checks="-fsanitize=undefined,float-cast-overflow -fno-sanitize-recover=all -shared-libsan"
@@ -47,8 +59,15 @@ aarch64)
     other=(env PYTHONPATH="$root/tests:$home/source/src:$home/numpy"
         qemu-aarch64 -L "$home/root" "$home/root/usr/bin/python3.11")
     ;;
+oldest)
+    install_oldest
+    other=(env PYTHONPATH="$root/tests:$root/src" "$home/python/bin/python")
+    "${other[@]}" -m support.cross_build require-oldest
+    "${other[@]}" -m pytest -q -p no:cacheprovider --basetemp "$home/tests" \
+        "$root/tests/codec/test_golden.py"
+    ;;
 *)
-    sed -n '2,8s/^# \?//p' "$0" >&2
+    sed -n '2,10s/^# \?//p' "$0" >&2
     exit 2
     ;;
 esac

@@ -1,14 +1,23 @@
 """One build writes files and what it decodes them to; another must decode the same.
 
-PYTHONPATH=tests python -m support.cross_build write|read FOLDER
+PYTHONPATH=tests python -m support.cross_build JOB, where JOB is one of:
+
+write FOLDER     encode some meshes, and record what this build decodes them to
+read FOLDER      fail unless this build decodes those, and the golden files, as recorded
+list-oldest      print the oldest versions that pyproject.toml allows, Python's first
+require-oldest   fail unless exactly those are running
 """
 
 import json
+import platform
+import re
 import sys
+import tomllib
+from importlib.metadata import version
 from pathlib import Path
 
 import meshwood
-from support import GOLDEN, SHARED, shapes
+from support import GOLDEN, SHARED, TESTS, shapes
 from support.digests import digest
 from support.edge_cases import EDGE_CASES
 from support.value_cases import CASES
@@ -30,17 +39,18 @@ def codes():
     yield "torus.code", meshwood.encode(meshwood.random_triangulation(5000, seed=0))
 
 
-def main(job, folder):
+def write(folder):
     folder = Path(folder)
-    if job == "write":
-        folder.mkdir(exist_ok=True)
-        expected = {}
-        for name, data in codes():
-            (folder / name).write_bytes(data)
-            expected[name] = digest(name, data)
-        (folder / "digests.json").write_text(json.dumps(expected))
-        return
-    for source in folder, GOLDEN:
+    folder.mkdir(parents=True, exist_ok=True)
+    expected = {}
+    for name, data in codes():
+        (folder / name).write_bytes(data)
+        expected[name] = digest(name, data)
+    (folder / "digests.json").write_text(json.dumps(expected))
+
+
+def read(folder):
+    for source in Path(folder), GOLDEN:
         expected = json.loads((source / "digests.json").read_text())
         for name, wanted in expected.items():
             if digest(name, (source / name).read_bytes()) != wanted:
@@ -48,5 +58,25 @@ def main(job, folder):
         print(f"{len(expected)} files in {source.name} decode to the same bits")
 
 
+def oldest_versions():
+    project = tomllib.loads((TESTS.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    requirements = ["python" + project["requires-python"], *project["dependencies"]]
+    return [re.match(r"([\w-]+)>=([\d.]+)", line).groups() for line in requirements]
+
+
+def list_oldest():
+    print(*map("==".join, oldest_versions()))
+
+
+def require_oldest():
+    for name, oldest in oldest_versions():
+        running = platform.python_version() if name == "python" else version(name)
+        if not re.fullmatch(re.escape(oldest) + r"(\.0)*", running):
+            sys.exit(f"this is {name} {running}, but the oldest that is declared is {oldest}")
+        print(name, running)
+
+
+JOBS = {"write": write, "read": read, "list-oldest": list_oldest, "require-oldest": require_oldest}
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    JOBS[sys.argv[1]](*sys.argv[2:])
