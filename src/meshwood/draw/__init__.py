@@ -1,16 +1,16 @@
 """Pictures of triangulations, woods, tours and lattices. They need the `draw` extra.
 
-polygon    sides that are glued in pairs
-cutting    a surface of genus 2 or more as such a polygon
-layout     where the vertices of a surface go
-opened     where those of a unicellular map go
-canvas     strokes, which wrap round the torus
-arrows, labels   heads; vertices and their numbers
-layers     edges, woods, the root and the tour
-glued      the sides of a polygon, and a unicellular map
-hasse      the diagram of a lattice
-pictures   `draw`
-notebook   the picture that a notebook shows
+polygon    describes a polygon whose sides are glued in pairs
+cutting    cuts a surface of genus 2 or more open into such a polygon
+layout     places the vertices of a surface
+opened     places the vertices of a unicellular map
+canvas     draws lines and arrowheads, which wrap round the torus
+labels     draws vertices, their numbers, and the names of sides
+layers     draws edges, woods, the root and the tour
+glued      draws the sides of a polygon, and a unicellular map inside it
+hasse      draws the diagram of a lattice
+pictures   has `draw`, which chooses among those and saves the figure
+notebook   makes the picture that a notebook shows
 """
 
 from typing import TYPE_CHECKING
@@ -21,17 +21,8 @@ if TYPE_CHECKING:
     from meshwood.draw.layout import Layout, coordinates
     from meshwood.draw.pictures import draw
 
-__all__ = [
-    "Layout",
-    "coordinates",
-    "draw",
-]
+__all__ = ["Layout", "coordinates", "draw"]
 
 __getattr__, __dir__ = lazy_exports(
-    __name__,
-    {
-        "Layout": ".layout",
-        "coordinates": ".layout",
-        "draw": ".pictures",
-    },
+    __name__, {"Layout": ".layout", "coordinates": ".layout", "draw": ".pictures"}
 )

@@ -1,4 +1,4 @@
-"""Strokes: on the torus they wrap round the square."""
+"""Draws lines and shapes on Matplotlib axes. On the torus they wrap round the square."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,11 +13,18 @@ from meshwood.maps.map import as_map
 from meshwood.maps.triangulation import Triangulation
 
 INK = "#1a1a1a"
+# The outlines of arrowheads that point along the x axis.
+HEAD = np.array([[0.55, 0], [-0.5, 0.36], [-0.3, 0], [-0.5, -0.36]])
+HOLLOW = np.array([[0.55, 0], [-0.45, 0.38], [-0.45, -0.38]])
+DOUBLE = np.array(
+    [[0.7, 0], [0, 0.34], [0.05, 0], [-0.65, 0.34], [-0.65, -0.34], [0.05, 0], [0, -0.34]]
+)
+_MOST_ARROWS = 12_000
 _MARGIN = 0.03
 
 
 class Canvas:
-    """`unit` is the spacing of the vertices, and `pen` a fitting line width in points."""
+    """A canvas knows its scale: `unit` is the vertices' spacing, `pen` a line width in points."""
 
     def __init__(self, axes: Any, genus: int, wraps: bool, vertices: int, inches: float) -> None:
         self.axes, self.wraps, self.vertex_count = axes, wraps, vertices
@@ -41,19 +48,22 @@ class Canvas:
     def polygons(self, points: Array, **style: Any) -> None:
         self._add(np.concatenate([points, points[:, :1]], axis=1), closed=True, **style)
 
-    def arrows(
+    def arrowheads(
         self,
-        tail: Array,
-        vector: Array,
+        segments: tuple[Array, Array],
         shape: Array,
         at: Sequence[float],
-        size: float,
-        **style: Any,
+        colour: str,
+        fill: str | None = None,
+        scale: float = 1,
     ) -> None:
-        """A polygon on each segment, drawn in `shape` for one that runs along the x axis.
+        """Draw an arrowhead on each segment, given as tails and vectors, unless the map is huge.
 
         It goes at the first of the fractions `at` where the border of the square does not cut it.
         """
+        if self.vertex_count > _MOST_ARROWS:
+            return
+        (tail, vector), size = segments, scale * 7.5 * self.pen / self.points
         length = np.maximum(np.hypot(*vector.T), 1e-300)[:, None]
         ahead = vector / length * np.minimum(size, 0.3 * length)
         aside = ahead[:, ::-1] * [-1, 1]
@@ -61,7 +71,8 @@ class Canvas:
         is_clear = (abs(places - places.round()) > 0.8 * size).all(axis=2) | (not self.wraps)
         centre = places[is_clear.argmax(axis=0), np.arange(len(tail))]
         points = centre[:, None] + shape[:, :1] * ahead[:, None] + shape[:, 1:] * aside[:, None]
-        self.polygons(points, **style)
+        width = 0.7 * self.pen if fill else 0
+        self.polygons(points, facecolor=fill or colour, edgecolor=colour, linewidth=width, zorder=5)
 
     def text(self, places: Array, words: list[str], **style: Any) -> None:
         for (x, y), word in zip(places % 1 if self.wraps else places, words, strict=True):
@@ -70,7 +81,7 @@ class Canvas:
     def _add(self, points: Array, closed: bool, **style: Any) -> None:
         if len(points) == 0:
             return
-        points = _copies(points) if self.wraps else points
+        points = _translates(points) if self.wraps else points
         codes = np.full(points.shape[:2], Path.LINETO)
         codes[:, 0] = Path.MOVETO
         codes[:, -1] = Path.CLOSEPOLY if closed else Path.LINETO
@@ -85,16 +96,13 @@ class SurfaceCanvas(Canvas):
         copies = int(layout._disc.copy_at.max()) + 1 if layout._disc else tri.vertex_count
         super().__init__(axes, tri.genus, tri.genus == 1, copies, inches)
         self.tri, self.layout, self.next = tri, layout, as_map(tri).next
+        # The two faces of an edge on the polygon's border are drawn apart.
+        self.on_border = (layout.tail != layout.tail[self.next[tri.twin]]).any(axis=1)
 
     def segments(self, half_edges: Array) -> tuple[Array, Array]:
-        """Their tails and vectors. One on the border of a polygon is there twice."""
+        """Return the half-edges' tails and vectors. One on the polygon's border comes twice."""
         tail, vector = self.layout.tail, self.layout.vector
-        if self.layout._disc is None:
-            return tail[half_edges], vector[half_edges]
-        back = self.tri.twin[half_edges]
-        moved = (vector[half_edges] + vector[back]) ** 2
-        moved += (tail[half_edges] - tail[self.next[back]]) ** 2
-        back = back[moved.sum(axis=1) > 1e-20]
+        back = self.tri.twin[half_edges[self.on_border[half_edges]]]
         tails = np.vstack([tail[half_edges], tail[self.next[back]]])
         return tails, np.vstack([vector[half_edges], -vector[back]])
 
@@ -103,8 +111,8 @@ class SurfaceCanvas(Canvas):
         self.lines(np.stack([tail, tail + reach * vector], 1), **style)
 
 
-def _copies(points: Array) -> Array:
-    """Every translate of each shape whose bounding box meets the unit square."""
+def _translates(points: Array) -> Array:
+    """Return every translate of each shape whose bounding box meets the unit square."""
     low = np.ceil(-_MARGIN - points.max(axis=1)).astype(int)
     span = np.floor(1 + _MARGIN - points.min(axis=1)).astype(int) - low + 1
     counts = span.prod(axis=1)

@@ -1,4 +1,4 @@
-"""Cutting a surface with handles open into a disc, along short cycles."""
+"""Cuts a surface of genus 2 or more open into a disc, along short cycles."""
 
 from typing import NamedTuple
 
@@ -12,8 +12,9 @@ from meshwood.maps.triangulation import Triangulation
 
 
 class Disc(NamedTuple):
-    """`copy_at` has the disc's vertex at each half-edge. Those of `rim` have the `places` given.
+    """A disc is the surface after cutting, in which a vertex on the cut has several copies.
 
+    Half-edge `h` leaves copy `copy_at[h]`. The copies in `rim` lie on the border, at `places`.
     `sides` has the points of each side of the polygon, with both its corners.
     """
 
@@ -50,9 +51,10 @@ def cut_open(tri: Triangulation) -> Disc:
 
 
 def _cut_graph(tri: Triangulation) -> Array:
-    """Shortest paths from one vertex, closed by the 2g edges that make the shortest loops.
+    """Flag the half-edges to cut: the 2g shortest loops through one vertex that leave a disc.
 
-    Those are the edges that a heaviest spanning tree of the dual leaves (Erickson and Whittlesey).
+    Each is two shortest paths and an edge that a heaviest spanning tree of the dual leaves out
+    (Erickson and Whittlesey). Branches that lead to no loop are pruned.
     """
     origin, twin = tri.origin.tolist(), tri.twin.tolist()
     leaving: list[list[int]] = [[] for _ in range(tri.vertex_count)]
@@ -85,5 +87,6 @@ def _cut_graph(tri: Triangulation) -> Array:
         h = next(h for h in leaving[v] if is_cut[h])
         is_cut[[h, twin[h]]] = False
         degree[w := origin[twin[h]]] -= 1
-        ends += [w] * int(degree[w] == 1)
+        if degree[w] == 1:
+            ends.append(w)
     return is_cut

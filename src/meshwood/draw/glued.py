@@ -1,4 +1,4 @@
-"""The layers of a polygon: its glued sides, and a unicellular map inside it."""
+"""Draws the glued sides of a polygon, and a unicellular map inside it."""
 
 import numpy as np
 from matplotlib.colors import hsv_to_rgb
@@ -6,8 +6,7 @@ from matplotlib.colors import hsv_to_rgb
 from meshwood.arrays import Array
 from meshwood.bijection.contours import STEM
 from meshwood.bijection.unicellular import UnicellularMap
-from meshwood.draw.arrows import HEAD, HOLLOW, heads
-from meshwood.draw.canvas import INK, Canvas
+from meshwood.draw.canvas import HEAD, HOLLOW, INK, Canvas
 from meshwood.draw.labels import mark_vertices, name_sides
 from meshwood.draw.opened import open_up
 from meshwood.draw.polygon import Polygon
@@ -16,7 +15,7 @@ _HUE_STEP = 0.618  # the golden section keeps any number of hues apart
 
 
 def sides(canvas: Canvas, polygon: Polygon, lines: list[Array]) -> None:
-    """A name beside each, and a tint under it. Two that are glued have the same."""
+    """Tint and name each side. Two sides that are glued get the same tint and letter."""
     style = {"linewidth": max(5 * canvas.pen, 4), "capstyle": "round", "zorder": 1.5}
     for points, pair in zip(lines, polygon.pairs(), strict=True):
         canvas.lines(points[None], edgecolor=hsv_to_rgb((_HUE_STEP * pair % 1, 0.35, 1)), **style)
@@ -25,7 +24,7 @@ def sides(canvas: Canvas, polygon: Polygon, lines: list[Array]) -> None:
 
 
 def unicellular_map(canvas: Canvas, whole: UnicellularMap, numbers: Array | None) -> None:
-    """`numbers` has the vertex of each angle. A rooted map's edges run along their second sides."""
+    """Draw the map, with `numbers` as each angle's vertex. Arrows follow edges' second sides."""
     drawing, is_stem = open_up(whole), np.array(whole.contour) == STEM
     curves, is_second = drawing.curves, np.array(whole._mate) < np.arange(len(is_stem))
     ends = np.arange(len(drawing.polygon.mates))[:, None] + [0.0, 1.0]
@@ -33,9 +32,9 @@ def unicellular_map(canvas: Canvas, whole: UnicellularMap, numbers: Array | None
     edges = np.concatenate([curves[is_second], curves[drawing.on_side & ~is_second, ::-1]])
     canvas.lines(edges, edgecolor=INK, linewidth=1.7 * canvas.pen, zorder=3)
     canvas.lines(curves[is_stem], edgecolor=INK, linewidth=0.8 * canvas.pen, zorder=3)
-    heads(canvas, _tangents(curves[is_stem], -1), HOLLOW, [0], INK, "white", 0.8)
+    canvas.arrowheads(_tangents(curves[is_stem], -1), HOLLOW, [0], INK, "white", scale=0.8)
     if whole.rooted:
-        heads(canvas, _tangents(edges, edges.shape[1] // 2), HEAD, [0], INK, None, 1.2)
+        canvas.arrowheads(_tangents(edges, edges.shape[1] // 2), HEAD, [0], INK, scale=1.2)
         _root_angle(canvas, drawing.root)
     # A stem has no vertex at its tip, and so needs half the room.
     reach = (curves[:, -1] - curves[:, 0]) * (1 + is_stem[:, None])
@@ -49,7 +48,7 @@ def unicellular_map(canvas: Canvas, whole: UnicellularMap, numbers: Array | None
 
 
 def _tangents(curves: Array, at: int) -> tuple[Array, Array]:
-    """A point of each curve, and a vector along it that is about as long as the curve."""
+    """Return point `at` of each curve, and a tangent there that is about as long as the curve."""
     return curves[:, at], curves.shape[1] * (curves[:, at] - curves[:, at - 1])
 
 

@@ -1,4 +1,4 @@
-"""The Hasse diagram of a lattice: with a small picture of each element, if there are few."""
+"""Draws the Hasse diagram of a lattice, with a small picture of each element if there are few."""
 
 from typing import Any
 
@@ -53,7 +53,7 @@ def hasse(axes: Any, lattice: Lattice[Any], diagram: HasseDiagram[Any], inches: 
 
 
 def _places(diagram: HasseDiagram[Any]) -> Array:
-    """Each rank is a row, sorted by where the neighbours are, in a few sweeps up and down."""
+    """Place each rank in a row, sorted by its neighbours' mean x in a few sweeps up and down."""
     ranks = np.array(diagram.ranks)
     lower, upper = np.array(diagram.covers, int).reshape(-1, 2).T
     rows = [(ranks == rank).nonzero()[0] for rank in range(ranks[-1] + 1)]

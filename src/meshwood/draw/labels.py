@@ -1,4 +1,4 @@
-"""Vertices and their numbers, and the names of a polygon's sides."""
+"""Draws vertices and their numbers, and the names of a polygon's sides."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from meshwood.arrays import Array
 from meshwood.draw.canvas import INK, Canvas
 from meshwood.draw.polygon import CENTRE, Polygon
 
-_ROOM = 2.2  # the length, in discs, of an edge that still shows its arrow between two of them
+_ROOM = 2.2  # an edge this many discs long still shows its arrow between two numbered discs
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(24) / 24)
 
 
 def mark_vertices(canvas: Canvas, tail: Array, vector: Array, numbers: Array | None) -> None:
-    """One at the `tail` of each segment; every edge is given from both ends.
+    """Mark a vertex at the `tail` of each segment. Every edge must be given from both ends.
 
     A number goes in a disc on its vertex, or beside it if that would hide a short edge.
     """
@@ -21,16 +21,10 @@ def mark_vertices(canvas: Canvas, tail: Array, vector: Array, numbers: Array | N
     np.minimum.at(shortest, at.reshape(-1), np.hypot(*vector.T) * canvas.points)
     in_disc = (shortest > _ROOM * size) & (numbers is not None)
     style = {"markeredgecolor": INK, "clip_on": False, "zorder": 7}
-    for chosen, diameter, fill, rim in (
-        (in_disc, size, "white", 0.6),
-        (~in_disc, 3.4 * canvas.pen, INK, 0),
-    ):
-        marks = {
-            "markersize": diameter,
-            "markerfacecolor": fill,
-            "markeredgewidth": rim * canvas.pen,
-        }
-        canvas.axes.plot(*places[chosen].T, "o", **marks, **style)
+    discs = {"markersize": size, "markerfacecolor": "white", "markeredgewidth": 0.6 * canvas.pen}
+    dots = {"markersize": 3.4 * canvas.pen, "markerfacecolor": INK, "markeredgewidth": 0}
+    canvas.axes.plot(*places[in_disc].T, "o", **discs, **style)
+    canvas.axes.plot(*places[~in_disc].T, "o", **dots, **style)
     if numbers is None:
         return
     font = size * (0.62 if numbers.max() < 100 else 0.45)
@@ -43,7 +37,7 @@ def mark_vertices(canvas: Canvas, tail: Array, vector: Array, numbers: Array | N
 
 
 def _clearest(vertex: Array, reach: float, tail: Array, vector: Array, taken: Array) -> Array:
-    """The point at `reach` from a vertex that is farthest from its edges, and from other marks."""
+    """Find the point at `reach` from a vertex that is farthest from its edges and other marks."""
     spots = complex(*vertex) + reach * _DIRECTIONS[:, None]
     own = abs(tail - vertex).max(axis=1) < 3 * reach
     start, along = tail[own] @ [1, 1j], vector[own] @ [1, 1j]

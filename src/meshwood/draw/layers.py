@@ -1,4 +1,4 @@
-"""What a picture is made of: edges, woods, the root, the tour and its output."""
+"""Draws the layers of a surface's picture: edges, woods, the root, the tour and its output."""
 
 from typing import Any
 
@@ -8,8 +8,7 @@ from matplotlib.path import Path
 
 from meshwood.arrays import Array
 from meshwood.bijection.opening import Execution
-from meshwood.draw.arrows import DOUBLE, HEAD, HOLLOW, heads
-from meshwood.draw.canvas import INK, Canvas, SurfaceCanvas
+from meshwood.draw.canvas import DOUBLE, HEAD, HOLLOW, INK, Canvas, SurfaceCanvas
 from meshwood.draw.labels import mark_vertices
 from meshwood.woods.orientation import Orientation
 from meshwood.woods.schnyder import SchnyderWood
@@ -73,7 +72,7 @@ def legend(canvas: Canvas) -> None:
 
 
 def root_face(canvas: SurfaceCanvas, root: int) -> None:
-    """Shade the root face, and darker the root angle. That of a sphere is the outside."""
+    """Shade the root face, and the root angle darker. A sphere's root face is outside: skip it."""
     if canvas.tri.genus == 0:
         return
     back, vector = canvas.tri.twin[root], canvas.layout.vector
@@ -100,14 +99,14 @@ def unicellular(canvas: SurfaceCanvas, run: Execution) -> None:
     bare_edges(canvas, _FAINT, 0.4)
     canvas.edges(run.P, edgecolor=INK, linewidth=1.7 * canvas.pen, zorder=3)
     canvas.edges(run.Q, 0.36, edgecolor=INK, linewidth=0.8 * canvas.pen, zorder=3)
-    heads(canvas, canvas.segments(run.P), HEAD, _ARROW, INK, None, 1.2)
-    heads(canvas, canvas.segments(run.Q), HOLLOW, [0.36], INK, "white", 0.8)
+    canvas.arrowheads(canvas.segments(run.P), HEAD, _ARROW, INK, scale=1.2)
+    canvas.arrowheads(canvas.segments(run.Q), HOLLOW, [0.36], INK, "white", scale=0.8)
 
 
 def tour(canvas: SurfaceCanvas, run: Execution) -> None:
     _arcs(canvas, np.setdiff1d(run.orientation.half_edges, run.P), "0.6", width=0.55)
     canvas.edges(run.P, edgecolor=INK, linewidth=1.7 * canvas.pen, zorder=3)
-    heads(canvas, canvas.segments(run.P), HEAD, _ARROW, INK, None, 1.2)
+    canvas.arrowheads(canvas.segments(run.P), HEAD, _ARROW, INK, scale=1.2)
     # An angle lies in the face on the right of the half-edge that names it.
     back, vector = canvas.tri.twin[run.tour], canvas.layout.vector
     corner = canvas.next[back]
@@ -121,9 +120,7 @@ def tour(canvas: SurfaceCanvas, run: Execution) -> None:
     normal = onward[:, ::-1] * [1, -1]
     across = (ahead * normal).sum(axis=1, keepdims=True)
     share = (inset * normal).sum(axis=1, keepdims=True) / np.where(across == 0, 1, across)
-    # Across the side of a polygon, the next face is drawn elsewhere.
-    is_apart = abs(canvas.layout.tail[corner] - canvas.layout.tail[run.tour]).sum(axis=1) > 1e-9
-    share = np.where(is_apart[:, None], 0.35, share.clip(0.12, 0.45))
+    share = np.where(canvas.on_border[run.tour, None], 0.35, share.clip(0.12, 0.45))
     last = np.where(follows, onward / 2, share * ahead - inset)[:, None]
     came_by, came_at = np.roll(onward, 1, axis=0), np.roll(share, 1, axis=0)
     first = np.where(np.roll(follows, 1), -came_by / 2, came_at * behind - inset)[:, None]
@@ -135,7 +132,7 @@ def tour(canvas: SurfaceCanvas, run: Execution) -> None:
     canvas.lines(curves, edgecolor=_TOUR, **style)
     beside = follows[:, 0]
     start = curves[beside, -1] - onward[beside] / 2
-    heads(canvas, (start, onward[beside]), HEAD, [0.5, 0.42, 0.58], _TOUR, None, 0.8)
+    canvas.arrowheads((start, onward[beside]), HEAD, [0.5, 0.42, 0.58], _TOUR, scale=0.8)
     if len(canvas.tri.twin) <= _MOST_NUMBERED_ANGLES:
         box = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "linewidth": 0}
         words = [str(step) for step in range(len(back))]
@@ -153,4 +150,4 @@ def _arcs(
 ) -> None:
     style = {"linewidth": width * canvas.pen, "linestyle": dashes, "zorder": 2}
     canvas.edges(half_edges, edgecolor=colour, **style)
-    heads(canvas, canvas.segments(half_edges), head, _ARROW, colour, fill, 1)
+    canvas.arrowheads(canvas.segments(half_edges), head, _ARROW, colour, fill)

@@ -2,7 +2,7 @@
 any other surface in a polygon.
 
 Tutte's embedding puts each vertex at the mean of its neighbours. It has no crossings, but crowds
-the inside of separating triangles, so the faces are then opened up. A drawing in which every face
+the inside of separating triangles, so the faces are then widened. A drawing in which every face
 has a positive area has no crossings.
 """
 
@@ -24,9 +24,9 @@ from meshwood.woods.htc import minimal_wood
 
 # The root face of a sphere, from the origin of the root edge on, as seen from inside.
 _OUTER = np.array([[0.5, 3**0.5 / 2], [0, 0], [1, 0]])
-# Opening up costs one sparse solve a round; this many vertex rounds take some seconds.
+# Widening costs one sparse solve a round. This bounds vertices times rounds, to some seconds.
 _EFFORT = 200_000
-# The weights of small areas and of long edges, against small heights.
+# The penalties for small areas and for long edges, relative to that for small heights.
 _AREA = 1.0
 _LENGTH = 4.0
 
@@ -46,7 +46,7 @@ class Layout:
 
 
 def coordinates(tri: Triangulation, root: int | None = None) -> Layout:
-    """Where `draw` puts everything, for this root or else its own."""
+    """Return the coordinates that `draw` uses for this root, or else for its default root."""
     require_essentially_simple(require_triangulation(tri))
     if root is None:
         root = minimal_wood(tri).root if tri.genus == 1 else 0
@@ -54,7 +54,7 @@ def coordinates(tri: Triangulation, root: int | None = None) -> Layout:
 
 
 def layout(tri: Triangulation, root: int) -> Layout:
-    """For a surface with no contractible loop or 2-cycle."""
+    """Lay out a surface, which must have no contractible loop or 2-cycle."""
     sparse = require("scipy.sparse", "draw")
     disc = cut_open(tri) if tri.genus > 1 else None
     tails = disc.copy_at if disc else tri.origin
@@ -82,12 +82,12 @@ def layout(tri: Triangulation, root: int) -> Layout:
         position, vector = position @ basis, vector @ basis
     if free.any():
         sides = inner.repeat(3)
-        position[free] += (moves := _open_up(vector[sides], movable[sides]))
+        position[free] += (moves := _widen_faces(vector[sides], movable[sides]))
         vector += movable @ moves
     if tri.genus == 1:
         first = tri.twin[root] // 3 * 3
         centre = position[tri.origin[first]] + (vector[first] - vector[first + 2]) / 3
-        position = (position - [_cut(position[:, i], centre[i]) for i in range(2)]) % 1
+        position = (position - [_border(position[:, i], centre[i]) for i in range(2)]) % 1
     if (_areas(vector)[inner] <= 0).any():
         warnings.warn(
             "the surface has a part too deep or too thin to draw flat: some edges overlap",
@@ -107,12 +107,12 @@ def _solve(matrix: Any, right: Array) -> Array:
 
 
 def _areas(vector: Array) -> Array:
-    """Twice the area of each face."""
+    """Return twice the signed area of each face."""
     return vector[::3, 0] * vector[1::3, 1] - vector[::3, 1] * vector[1::3, 0]
 
 
 def _squarest_basis(vector: Array) -> Array:
-    """The change of basis that makes edges shortest, by Gauss's reduction, and faces positive."""
+    """Find the basis that makes edges shortest, by Gauss's reduction, and areas positive."""
     gram = vector.T @ vector
     short, long = np.eye(2)
     while True:
@@ -124,16 +124,16 @@ def _squarest_basis(vector: Array) -> Array:
     return basis if _areas(vector @ basis).sum() > 0 else basis[:, ::-1]
 
 
-def _cut(values: Array, centre: float) -> float:
-    """Where the border of the square goes: away from the vertices, and from the root face."""
+def _border(values: Array, centre: float) -> float:
+    """Choose where the square's border goes on one axis: away from vertices and the root face."""
     ordered = np.sort(values % 1)
     gaps = np.diff(ordered, append=ordered[0] + 1)
     cuts = ordered + gaps / 2
     return float(cuts[(gaps * abs((cuts - centre + 0.5) % 1 - 0.5)).round(9).argmax()])
 
 
-def _open_up(vector: Array, movable: Any) -> Array:
-    """Moves that lower the sum of 1 / height², 1 / area² and length² over the sides of the faces.
+def _widen_faces(vector: Array, movable: Any) -> Array:
+    """Find moves of the vertices that lower the sum of 1 / height², 1 / area² and length².
 
     These are Gauss-Newton steps. Areas are softened at first, so that faces which rounding has
     flattened or turned over can recover. Returns the last moves that left every area positive.
@@ -169,7 +169,7 @@ def _open_up(vector: Array, movable: Any) -> Array:
 
 
 def _softened(edges: Array, softness: float) -> tuple[Array, Array]:
-    """A positive stand-in for the area of each face, and its slope."""
+    """Return a smooth, positive stand-in for the area of each face, and its derivative."""
     area = _areas(edges)
     root = np.hypot(area, softness)
     soft = np.where(area > 0, area + root, softness**2 / (root + abs(area))) / 2
@@ -184,7 +184,7 @@ def _energy(edges: Array, softness: float) -> float:
 
 
 def _step(edges: Array, movable: Any, softness: float) -> Array:
-    """Each face has the residuals (its six coordinates, and a constant) / its area."""
+    """Solve for one Gauss-Newton step. A face's residuals are its sides and _AREA over its area."""
     sparse = require("scipy.sparse", "draw")
     area, slope = _softened(edges, softness)
     sides = edges.reshape(-1, 6)

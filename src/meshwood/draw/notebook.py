@@ -1,4 +1,4 @@
-"""The picture that a notebook shows in place of the text."""
+"""Makes the picture that a notebook shows in place of an object's text."""
 
 from io import BytesIO
 from typing import Any
@@ -12,7 +12,7 @@ _MOST_VERTICES = 1_000
 
 
 def svg(subject: Any) -> str | None:
-    """None, so that the text is shown, if the picture is large, impossible or lacks its extra."""
+    """Return SVG, or None if the subject is large or undrawable, or the `draw` extra is absent."""
     holder = subject.orientation if isinstance(subject, Execution) else subject
     if (holder if isinstance(holder, Triangulation) else holder.map).vertex_count > _MOST_VERTICES:
         return None

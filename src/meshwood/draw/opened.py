@@ -1,4 +1,4 @@
-"""A unicellular map drawn whole: its cycles as the sides of a polygon, and its trees inside.
+"""Lays out a unicellular map: its cycles as the sides of a polygon, and its trees inside.
 
 A point has a *place* round the polygon and a depth. Each tree gets a span of places, and shares it
 among its leaves, so nothing crosses. Crowded leaves spread out with depth, in their order.
@@ -13,14 +13,15 @@ from meshwood.bijection.contours import STEM
 from meshwood.bijection.unicellular import UnicellularMap
 from meshwood.draw.polygon import CENTRE, Polygon, sides_of
 
-SAMPLES = 21  # points of an edge, which bends with the polygon
+SAMPLES = 21  # the points of an edge's curve, which bends with the polygon
 DEEPEST, LONGEST_STEP, STEM_SHARE, LONGEST_STEM = 0.7, 0.3, 0.6, 0.45
-ROOM, EASING = 0.12, 0.55  # a leaf wants so much of a side, and gets more of it at each depth
+ROOM = 0.12  # the share of a side that a leaf should have to itself
+EASING = 0.55  # the share of a leaf's shift that is still to come after each level of depth
 
 
 @dataclass(frozen=True)
 class Opened:
-    """Each entry of the contour has a curve from the angle before it. A stem's ends at its tip."""
+    """The layout has a curve for each entry of the contour, from the angle before that entry."""
 
     polygon: Polygon
     curves: Array
@@ -35,7 +36,7 @@ def open_up(unicellular: UnicellularMap) -> Opened:
     is_corner = [unicellular.origin[place] in corners for place in core]
     polygon, sides = sides_of([step[mate[place]] for place in core], is_corner)
 
-    # What hangs in the angle before each step of the core.
+    # The core is the map less its trees. A row lists the trees in the angle before a step of it.
     rows = [
         [i % size for i in range(a + 1, b + size * (b <= a))]
         for a, b in zip(core[-1:] + core, core, strict=False)
@@ -62,7 +63,7 @@ def open_up(unicellular: UnicellularMap) -> Opened:
     for i, row in enumerate(rows):
         after = place[(i + 1) % len(core)]
         starts[core[i]], ends[core[i]] = (place[i], 0), (after + len(sides) * (after < place[i]), 0)
-        _hang(row, mate, is_leaf, slots[i], place[i], starts, ends)
+        _place_trees(row, mate, is_leaf, slots[i], place[i], starts, ends)
     unit = min(LONGEST_STEP, DEEPEST / max(ends[:, 1].max(), 1))
 
     def drawn(first: Array, last: Array) -> Array:
@@ -75,16 +76,12 @@ def open_up(unicellular: UnicellularMap) -> Opened:
     ends[is_stem] = (starts + share * (ends - starts))[is_stem]
     curves = drawn(starts, ends)
     behind = curves[-1, 1 if is_stem[-1] else -2]
-    return Opened(
-        polygon,
-        curves,
-        np.isin(np.arange(size), core),
-        np.array([curves[0, 1], curves[0, 0], behind]),
-    )
+    root = np.array([curves[0, 1], curves[0, 0], behind])
+    return Opened(polygon, curves, np.isin(np.arange(size), core), root)
 
 
 def _samples(first: Array, last: Array) -> Array:
-    """Evenly from each to the other; but one is moved to each corner that is passed."""
+    """Sample evenly from `first` to `last`, moving one sample onto each corner that is passed."""
     along = np.linspace(first, last, SAMPLES, axis=1)
     step, inner = (last - first)[:, None] / (SAMPLES - 1), along[:, 1:-1]
     with np.errstate(all="ignore"):
@@ -95,7 +92,7 @@ def _samples(first: Array, last: Array) -> Array:
 
 
 def _with_room(own: list[Array], around: int) -> list[Array]:
-    """For each leaf, its slot, and the step from there to where it would have room."""
+    """Return each leaf's place, and the shift that would give it room among the other leaves."""
     slots = np.concatenate(own)
     order, even = np.argsort(slots), around / max(len(slots), 1)
     steps = np.empty(len(slots))
@@ -106,7 +103,7 @@ def _with_room(own: list[Array], around: int) -> list[Array]:
     return np.split(np.column_stack([slots, steps]), np.cumsum([len(row) for row in own])[:-1])
 
 
-def _hang(
+def _place_trees(
     row: list[int],
     mate: list[int],
     is_leaf: list[bool],
@@ -115,7 +112,7 @@ def _hang(
     starts: Array,
     ends: Array,
 ) -> None:
-    """Each leaf gets a slot, and each other vertex the middle of its leaves'."""
+    """Fill `starts` and `ends` for the trees in one angle. A parent is centred on its leaves."""
     spans: dict[int, list[int]] = {}
     passed = 0
     for i in row:

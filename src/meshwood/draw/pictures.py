@@ -1,4 +1,4 @@
-"""`draw`: choosing what to show, and saving it."""
+"""The function `draw`, which chooses what to show, draws it and saves it."""
 
 import os
 from pathlib import PurePath
@@ -129,7 +129,7 @@ def _draw_lattice(lattice: Lattice[Any], ax: Any) -> Any:
     return ax
 
 
-def _side(vertices: int) -> float:
+def _side_inches(vertices: int) -> float:
     return min(12, max(4.2, 0.5 * vertices**0.5))
 
 
@@ -137,7 +137,7 @@ def _draw_opened(whole: UnicellularMap, numbers: Array, labels: bool | None, ax:
     from meshwood.draw import glued
     from meshwood.draw.canvas import Canvas
 
-    count, side = whole.vertex_count, 1.3 * _side(whole.vertex_count)
+    count, side = whole.vertex_count, 1.3 * _side_inches(whole.vertex_count)
     ax = ax or _new_axes(side, side)
     canvas = Canvas(ax, whole.genus, False, 3 * count, min(_inches(ax)))
     is_labelled = count <= _MOST_LABELS if labels is None else labels
@@ -157,8 +157,8 @@ def _draw_surface(directed: Orientation, root: int, show: str, labels: bool | No
         numbers = np.where(np.array(whole.contour) == STEM, tri.origin[tour], tri.head[tour])
         return _draw_opened(whole, numbers, labels, ax)
     has_legend = ax is None and show == "wood" and isinstance(directed, SchnyderWood)
-    side = _side(tri.vertex_count) * {0: 1.3, 1: 1}.get(tri.genus, 1.7)
-    ax = ax or _new_axes(side, side * (1 if tri.genus else 0.887), 0.3 * has_legend)
+    side = _side_inches(tri.vertex_count) * {0: 1.3, 1: 1}.get(tri.genus, 1.7)
+    ax = ax or _new_axes(side, side * (1 if tri.genus else 0.887), 0.3 if has_legend else 0)
     canvas = SurfaceCanvas(ax, tri, layout(tri, root), min(_inches(ax)))
     if disc := canvas.layout._disc:
         glued.sides(canvas, disc.polygon, disc.sides)

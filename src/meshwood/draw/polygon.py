@@ -17,33 +17,34 @@ class Polygon:
     mates: list[int]
 
     def corner(self, number: Array) -> Array:
-        """On the circle, also between corners. Side 0 is the lowest."""
+        """Return corners by number. A fraction lies on the circle between two. Side 0 is lowest."""
         angle = 2 * np.pi * (number - 0.5) / len(self.mates) - np.pi / 2
         return CENTRE + RADIUS * np.stack([np.cos(angle), np.sin(angle)], axis=-1)
 
     def point(self, place: Array) -> Array:
-        """On the sides, where side `i` has the places from `i` to `i + 1`."""
+        """Return points on the border, where side `i` has the places from `i` to `i + 1`."""
         side = np.floor(place)
         share = (place - side)[..., None]
         return (1 - share) * self.corner(side) + share * self.corner(side + 1)
 
     def pairs(self) -> list[int]:
-        """For each side, the number of its pair."""
+        """Number the glued pairs, and return the pair of each side."""
         number: dict[int, int] = {}
         return [number.setdefault(min(both), len(number)) for both in enumerate(self.mates)]
 
     def names(self) -> list[str]:
-        """A letter for each side. The second of a pair is its inverse."""
+        """Name each side by its pair's letter, and the second of a pair as the inverse."""
         words = []
         for side, pair in enumerate(self.pairs()):
             round_, letter = divmod(pair, len(ascii_lowercase))
-            index, power = f"_{{{round_}}}" * bool(round_), "^{-1}" * (self.mates[side] < side)
+            index = f"_{{{round_}}}" if round_ else ""
+            power = "^{-1}" if self.mates[side] < side else ""
             words.append(f"${ascii_lowercase[letter]}{index}{power}$")
         return words
 
 
 def sides_of(mate: list[int], is_corner: list[bool]) -> tuple[Polygon, list[list[int]]]:
-    """The polygon of a closed walk that passes each edge twice, and the steps of each side.
+    """Return the polygon of a closed walk that passes each edge twice, and each side's steps.
 
     Step `i` comes back as step `mate[i]`, and `is_corner[i]` says that a side starts with it.
     """
