@@ -21,20 +21,22 @@ def add_commands(subparsers: Any) -> None:
         subparsers,
         "random",
         _random,
-        "draw rooted triangulations, exactly uniformly",
+        "sample rooted triangulations, exactly uniformly",
         "random 200 --seed 1 -o torus.ec\n"
         "random 50 --genus 0 --count 1000 -o spheres.pc\n"
         "random 30 --simple --format lex\n"
         "random 30 --genus 2 --flips 100000      any genus, but not uniform",
     )
-    _add_class(parser)
-    parser.add_argument("--count", type=whole(), default=1, metavar="K", help="how many (1)")
-    parser.add_argument("--seed", type=whole(), help="to get the same ones again")
+    _add_size_and_genus(parser)
+    parser.add_argument(
+        "--count", type=whole(), default=1, metavar="K", help="how many (default 1)"
+    )
+    parser.add_argument("--seed", type=whole(), help="the same seed gives the same maps")
     parser.add_argument(
         "--flips",
         type=whole(),
         metavar="K",
-        help="take a random walk of K steps to each instead, in any genus; this is NOT uniform",
+        help="reach each map by K random edge flips instead, in any genus; this is NOT uniform",
     )
     _add_map_output(parser)
 
@@ -45,7 +47,7 @@ def add_commands(subparsers: Any) -> None:
         "print the exact number of rooted triangulations",
         "count 10000\ncount 12 --genus 0\ncount 9 --simple",
     )
-    _add_class(parser)
+    _add_size_and_genus(parser)
 
     parser = add_command(
         subparsers,
@@ -55,7 +57,7 @@ def add_commands(subparsers: Any) -> None:
         "list 5 -o tori.ec\nlist 10 --genus 0 --format ascii\nlist 10 --genus 2 --simple\n"
         "list 40 --stream | head",
     )
-    _add_class(parser)
+    _add_size_and_genus(parser)
     parser.add_argument("--count", type=whole(), metavar="K", help="stop after the first K")
     parser.add_argument(
         "--stream", action="store_true", help="start even if there are over ten million"
@@ -84,7 +86,7 @@ def add_commands(subparsers: Any) -> None:
     parser.add_argument(
         "-o", "--output", metavar="OUT", required=True, help="an .svg, .png or .pdf file, or -"
     )
-    parser.add_argument("--format", choices=["svg", "png", "pdf"], help="if OUT does not tell")
+    parser.add_argument("--format", choices=["svg", "png", "pdf"], help="default: by OUT's ending")
     parser.add_argument(
         "--show",
         choices=["wood", "plain", "tour", "unicellular", "lattice"],
@@ -100,7 +102,7 @@ def add_commands(subparsers: Any) -> None:
     parser.add_argument("-f", "--force", action="store_true", help="overwrite OUT")
 
 
-def _add_class(parser: argparse.ArgumentParser) -> None:
+def _add_size_and_genus(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("vertices", type=whole(), metavar="N", help="the number of vertices")
     parser.add_argument(
         "--genus", type=int, default=1, help="0 for the sphere, 1 for the torus (default)"
@@ -123,7 +125,7 @@ def _random(args: argparse.Namespace) -> int:
 
     generator = np.random.default_rng(args.seed)
     if args.flips is not None:
-        return _write(_walk(args, generator), args)
+        return _write(_maps_by_flips(args, generator), args)
     draws = (
         random_triangulation(args.vertices, genus=args.genus, simple=args.simple, seed=generator)
         for _ in range(args.count)
@@ -131,7 +133,7 @@ def _random(args: argparse.Namespace) -> int:
     return _write(draws, args)
 
 
-def _walk(args: argparse.Namespace, generator: Any) -> Iterator["Triangulation"]:
+def _maps_by_flips(args: argparse.Namespace, generator: Any) -> Iterator["Triangulation"]:
     from meshwood.bijection.starts import first_of
     from meshwood.maps.moves import flip_walk
 
@@ -153,12 +155,8 @@ def _conjecture(args: argparse.Namespace) -> int:
             raise MeshwoodError(f"map {searched:,}: {error}") from None
         if witness is None:
             lacking += 1
-            print(
-                f"# map {searched} has no witness",
-                " ".join(map(str, tri.twin)),
-                sep="\n",
-                flush=True,
-            )
+            print(f"# map {searched} has no witness")
+            print(" ".join(map(str, tri.twin)), flush=True)
     say(f"{searched:,} searched: {searched - lacking:,} with a witness, {lacking:,} without")
     return int(lacking > 0)
 
@@ -196,7 +194,7 @@ def _write(maps: Iterable["Triangulation"], args: argparse.Namespace) -> int:
             f"{args.output}: the ending is none of .pc, .ec, .ascii, .lex and .twins; "
             f"use one, or --format with {_MAP_FORMATS}"
         )
-    # Refusing now is better than at the first unlucky map, with half the output gone down a pipe.
+    # Refuse now, not at the first map with a loop, when half the output may be down a pipe.
     if checked_format(format) not in ("edge_code", "twins") and args.genus and not args.simple:
         raise MeshwoodError(
             f"{format} cannot hold the loops and parallel edges that these maps may have; "

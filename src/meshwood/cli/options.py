@@ -1,15 +1,16 @@
-"""What the commands' parsers share."""
+"""The argument parser and the types of argument that the commands share."""
 
 import argparse
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NoReturn, TypeVar
 
 Value = TypeVar("Value")
 
 
 class Parser(argparse.ArgumentParser):
-    """No abbreviations, which a later option could break, and errors of one line."""
+    """This parser has one-line errors, and no abbreviations, which a new option could break."""
 
     def __init__(self, **options: Any) -> None:
         options["formatter_class"] = argparse.RawDescriptionHelpFormatter
@@ -34,11 +35,9 @@ def add_command(
 
 def whole(least: int = 0, most: float = math.inf) -> Callable[[str], int]:
     def convert(text: str) -> int:
-        try:
+        with suppress(ValueError):
             if least <= int(text) <= most:
                 return int(text)
-        except ValueError:
-            pass
         end = f" to {most}" if most < math.inf else ""
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least}{end}")
 
@@ -46,16 +45,14 @@ def whole(least: int = 0, most: float = math.inf) -> Callable[[str], int]:
 
 
 def positive(text: str) -> float:
-    try:
+    with suppress(ValueError):
         if 0 < float(text) < math.inf:
             return float(text)
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a finite number above 0")
 
 
 def named(convert: Callable[[str], Value], *names: str) -> Callable[[str], tuple[str, Value]]:
-    """NAME=VALUE, where NAME is one of `names` if there are any."""
+    """Make an argument type for NAME=VALUE. If `names` are given, NAME must be one of them."""
 
     def split(text: str) -> tuple[str, Value]:
         name, sign, value = text.rpartition("=")

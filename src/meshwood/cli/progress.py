@@ -1,4 +1,4 @@
-"""The progress bar: on a terminal only, and gone at the end."""
+"""The progress bar, which is shown only on a terminal and is erased at the end."""
 
 import shutil
 import sys
@@ -8,13 +8,13 @@ from contextlib import contextmanager
 
 from meshwood.cli.terminal import printable
 
-TICK = 0.25  # seconds; a kernel may run for many without reporting
+TICK = 0.25  # seconds between redraws, since a kernel may run for long without reporting
 LONGEST_TITLE = 30
 
 
 @contextmanager
 def progress_bar(total: int, title: str, wanted: bool) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the bytes that are done, of `total`."""
+    """Show a bar, and yield a function to call with how many of the `total` bytes are done."""
     if not (wanted and sys.stderr.isatty()):
         yield lambda _: None
         return

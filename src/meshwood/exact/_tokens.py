@@ -11,7 +11,7 @@ from cython.cimports.meshwood.formats.text._scanner import Scanner, Text, is_dig
 from meshwood.arrays import Array
 from meshwood.codec.printing.powers import POWERS_OF_TEN
 
-# What a byte does. A comma parts tokens unless a digit follows it.
+# The roles of bytes. LAST ends a line. A comma separates tokens unless a digit follows it.
 WORD, SEPARATOR, COMMA, LAST = range(4)
 _COMMA = cython.declare(cython.int, COMMA)
 _LAST = cython.declare(cython.int, LAST)
@@ -43,7 +43,7 @@ def _starts_number(p: Text) -> cython.bint:
 @cython.nogil
 @cython.exceptval(check=False)
 def _read(s: cython.pointer[Scanner], p: Text, end: Text, value: cython.p_double) -> cython.bint:
-    """Returns whether it is a plain integer. What is no number gets some value, and a patch."""
+    """Read a token into `value`, which is arbitrary for a non-number. Say if it is `plain`."""
     sign_is_plus: cython.bint = p[0] == ord("+")
     negative: cython.bint = take_sign(cython.address(p))
     first: Text = p
@@ -62,11 +62,11 @@ def _read(s: cython.pointer[Scanner], p: Text, end: Text, value: cython.p_double
 
 
 def tokenize(data: bytes, byte_roles: bytes) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
-    """Lines end after a LAST byte. Numbers after a `#` are not looked for.
+    """Find the lines of a text, and the tokens in them: the numbers that follow no `#`.
 
-    Returns for each line its start and its first token, both with one more for the end, and a hash
-    of all but its numbers and the spaces before them. For each number: its start, its length, those
-    spaces, its value, and whether it is an integer in its plainest spelling.
+    Returns each line's start and first token (plus an entry for the end), and a hash of its text
+    less its tokens and the spaces before them. Then each token's start, length, count of those
+    spaces, value, and whether it is `plain`: an integer with no plus sign or leading zero.
     """
     text: Text = data
     roles: Text = byte_roles
@@ -139,7 +139,7 @@ def misspelt(
     tokens: int64_t[::1],
     fields: int64_t[::1],
 ) -> Array:
-    """The places among `tokens` where a spelling of reals prints something else than `data` has."""
+    """Return the indices into `tokens` of those that the spelling in `fields` misprints."""
     text: Text = data
     powers: uint64_t[::1] = POWERS_OF_TEN
     spelling = cython.cast(cython.pointer(Spelling), cython.address(fields[0]))

@@ -1,4 +1,8 @@
-"""A layout being written: columns, spellings and templates get their numbers as they are used."""
+"""A layout under construction: the recipe that prints a file's bytes from its mesh.
+
+A file is a sequence of records, such as lines, each printed by a template: a list of slots.
+A patch overrides what one slot prints in one record.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -14,7 +18,7 @@ from meshwood.codec.printing.spellings import Spelling
 from meshwood.errors import MeshwoodError
 from meshwood.mesh import Mesh
 
-LONGEST_PERIOD = 24  # an ascii STL facet has seven lines, and a soup in OBJ up to ten
+LONGEST_PERIOD = 24  # an ascii STL facet has seven lines, an unwelded OBJ triangle up to ten
 PERIOD_SAMPLE = 1 << 16
 
 
@@ -24,7 +28,10 @@ class Unsuitable(MeshwoodError):
 
 @dataclass(eq=False)
 class Column:
-    """An integer is printed with `offset` added. If negative, it counts back in `relative_to`."""
+    """A column is the stream of a mesh's values that some slots print, such as its positions.
+
+    An index is printed plus `offset`, or else negative, counting back in the rows of `relative_to`.
+    """
 
     view: View
     field: Field = POSITIONS
@@ -33,7 +40,7 @@ class Column:
 
 
 class Slot(NamedTuple):
-    literal: bytes  # before it
+    literal: bytes  # the text before the value
     column: Column | None = None  # None ends a template
     spelling: Spelling = Spelling(0)
     width: int = 0
@@ -41,7 +48,7 @@ class Slot(NamedTuple):
 
 @dataclass
 class Dissection:
-    """`indices` has those of the corner attributes that the file holds as tables."""
+    """A file taken apart. `indices` has each corner's row in a table such as OBJ's `vt` lines."""
 
     mesh: Mesh
     layout: bytes
@@ -53,7 +60,7 @@ class Draft:
         self.columns: dict[Column, int] = {}
         self.spellings: dict[Spelling, int] = {}
         self.templates: dict[tuple[Slot, ...], int] = {}
-        # Each has the numbers of some slots among all that are printed, and what to print there.
+        # Each entry has slot numbers, counted through the file, and their spelling or their texts.
         self.patches: list[tuple[Array, Spelling | list[bytes]]] = []
 
     def column(self, column: Column) -> int:
@@ -69,8 +76,8 @@ class Draft:
         return self.template([Slot(text)])
 
     def finish(self, records: Array, mesh: Mesh) -> bytes:
-        """The layout that prints a record from each of these templates in turn."""
-        period, sequence, used = _sequence(records)
+        """Serialize the layout. `records` has the template number of each record of the file."""
+        period, sequence, used = _run_length_coded(records)
         templates = list(self.templates)
         slots = [slot for number in used for slot in templates[number]]
         rows = [
@@ -109,12 +116,13 @@ class Draft:
         return table, b"".join(text for _, text in sorted(texts))
 
 
-def _sequence(records: Array) -> tuple[int, Array, list[int]]:
-    """The period; rows of a template and a run; and the templates in order of first use."""
+def _run_length_coded(records: Array) -> tuple[int, Array, list[int]]:
+    """Run-length code the records, where a run copies the templates of one period earlier.
+
+    Returns the period, a row for each run's template and length, and the templates by first use.
+    """
     middle = records[max(len(records) - PERIOD_SAMPLE, 0) // 2 :][:PERIOD_SAMPLE]
-    some = (
-        np.concatenate([records[:PERIOD_SAMPLE], middle]) if len(middle) < len(records) else middle
-    )
+    some = np.append(records[:PERIOD_SAMPLE], middle) if len(middle) < len(records) else middle
     breaks = [p + np.count_nonzero(some[p:] != some[:-p]) for p in range(1, LONGEST_PERIOD + 1)]
     period = 1 + breaks.index(min(breaks))
     changed = np.flatnonzero(records[period:] != records[:-period]) + period

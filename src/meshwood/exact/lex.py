@@ -1,13 +1,10 @@
-"""Lex, if it has one entry. A face takes the place of a line, since lines wrap anywhere."""
+"""Takes apart a lex file of one surface. Its lines wrap anywhere, so a record is a face."""
 
 from collections.abc import Iterator
 
 from meshwood.codec.printing.columns import View
 from meshwood.exact.draft import Column, Dissection, Unsuitable
-from meshwood.exact.lines import (
-    Lines,
-    byte_roles,
-)
+from meshwood.exact.lines import Lines, byte_roles
 from meshwood.exact.text_layout import text_layout
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.source import Source

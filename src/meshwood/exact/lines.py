@@ -1,4 +1,8 @@
-"""A text as groups of lines that differ only in their numbers. Each format says what those are."""
+"""Sorts the lines of a text into groups that differ only in their numbers.
+
+A token is a number in the text, and its place is its rank within its line. A pick is a group with
+some of its places. Each format says which picks are printed from which column of the mesh.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -15,21 +19,21 @@ from meshwood.codec.values.attributes._repeats import label_rows
 from meshwood.exact._tokens import COMMA, LAST, SEPARATOR, misspelt, tokenize
 from meshwood.exact.draft import Column, Unsuitable
 
-NUMBER = b"\0"  # in a shape
+NUMBER = b"\0"  # stands for a token in the shape of a line
 # What may stand before the first word of a line, between its numbers, and after the last.
 START, GAP, TAIL = rb"(?:\xef\xbb\xbf)?\s*+", rb"[ \t,]*+", rb"[ \t,]*+(?:#[^\0]*+)?\s*+"
 NUMBERS = rb"(?:" + GAP + rb"\0)++"
-MOST_GROUPS = 4096  # each takes a round of Python; files have a few, or one for each size of face
+MOST_GROUPS = 4096  # each costs a loop in Python; files have a few, or one for each size of face
 
 Pick = tuple["Group", Sequence[int]]
 
 
 @dataclass(eq=False)
 class Group:
-    """Lines with one `shape`: their text, with NUMBER for each number and the spaces before it.
+    """A group is the lines with one `shape`: their text, with NUMBER in place of each token.
 
-    `columns` says where each number goes; the others stay in the template. Each of `silent` is
-    a column that must move on by one value, since these lines are shorter than others.
+    `columns` has the column for each place; other tokens stay in the template as text. `silent`
+    has a column for each value that these lines lack and longer ones have, which is skipped.
     """
 
     shape: bytes
@@ -53,8 +57,8 @@ def byte_roles(separators: bytes, last: bytes) -> bytes:
 BY_LINE = byte_roles(b" \t/", b"\r\n")
 
 
-def members(labels: Array) -> Iterator[Array]:
-    """The places of each label from `label_rows`, rising; the most frequent label first."""
+def indices_by_label(labels: Array) -> Iterator[Array]:
+    """Yield the rising indices of each label from `first_equal`, the most frequent label first."""
     counts = np.bincount(labels)
     found = np.flatnonzero(counts)
     found = found[np.argsort(-counts[found], kind="stable")][:MOST_GROUPS]
@@ -65,19 +69,19 @@ def members(labels: Array) -> Iterator[Array]:
     return iter(np.split(places, np.cumsum(counts[found]))[:-1])
 
 
-def alike(*keys: Array) -> Array:
-    """For each place, the first at which all `keys` are the same."""
+def first_equal(*keys: Array) -> Array:
+    """Label each index with the first one at which all `keys` have the same values."""
     return label_rows(np.column_stack(keys).view(np.uint8))
 
 
 class Lines:
-    """The arrays are those of `tokenize`. `used` has the groups that have been given columns."""
+    """A text, its arrays from `tokenize`, and its groups. Those in `used` have columns."""
 
     def __init__(self, data: bytes, roles: bytes = BY_LINE) -> None:
         self.data = data
         (self.line_starts, self.first_token, hashes), tokens = tokenize(data, roles)
         self.starts, self.lengths, self.gaps, self.values, self.plain = tokens
-        found = members(alike(hashes))
+        found = indices_by_label(first_equal(hashes))
         self.groups = [Group(NUMBER.join(self.literals(lines[0])), lines) for lines in found]
         self.groups = [g for g in self.groups if g.count == len(self.tokens_in(g.lines[0]))]
         self.used: dict[Group, None] = {}
@@ -91,7 +95,7 @@ class Lines:
         return self.data[start : start + int(self.lengths[token])]
 
     def literals(self, line: int) -> list[bytes]:
-        """The text round a line's numbers, without the spaces before them."""
+        """Return the text between a line's tokens, without the spaces before each token."""
         found = slice(self.first_token[line], self.first_token[line + 1])
         starts = [self.line_starts[line], *(self.starts[found] + self.lengths[found]).tolist()]
         ends = [*(self.starts[found] - self.gaps[found]).tolist(), self.line_starts[line + 1]]
@@ -102,7 +106,7 @@ class Lines:
         return [group for group in self.groups if fits(group.shape)]
 
     def sections(self, offset: int, counts: Sequence[int]) -> list[list[Group]]:
-        """The lines of nothing but numbers from `offset` on, cut into runs of so many."""
+        """Cut the all-number lines after byte `offset` into sections of `counts` lines each."""
         groups = self.matching(NUMBERS)
         lines = np.sort(np.concatenate([np.empty(0, int), *(group.lines for group in groups)]))
         lines = lines[self.line_starts[lines + 1] > offset]
@@ -118,19 +122,19 @@ class Lines:
         ]
 
     def by_length(self, group: Group, place: int) -> Iterator[tuple[int, Group]]:
-        """The lines of a group, apart by the length of the list that follows a number."""
+        """Split a group by the token at `place`, which is the length of the list after it."""
         if place >= group.count:
             raise Unsuitable("a line is too short")
         values = self.values[self.first_token[group.lines] + place]
-        for chosen in members(alike(values)):
+        for chosen in indices_by_label(first_equal(values)):
             if not 0 <= values[chosen[0]] < group.count - place:
                 raise Unsuitable("a line is shorter than its list")
             yield int(values[chosen[0]]), group.of(group.lines[chosen])
 
     def in_order(self, picks: Sequence[Pick]) -> tuple[Array, Array]:
-        """The tokens at some places of each group, in the order of the file; and how many a line.
+        """Return the picked tokens in the order of the file, and how many each line gives.
 
-        A place past the end of its line gives -1.
+        A place past the end of its line gives the token -1.
         """
         lines = np.concatenate([np.empty(0, int), *(group.lines for group, _ in picks)])
         sizes = np.repeat([len(p) for _, p in picks], [len(g.lines) for g, _ in picks]).astype(int)
@@ -149,14 +153,14 @@ class Lines:
         return np.where(tokens < 0, 0.0, self.values[tokens])
 
     def assign(self, column: Column, picks: Sequence[Pick]) -> None:
-        """Have the column print these places. Those past the end of a line are silent."""
+        """Make the column print these picks. It skips a value for a place past a line's end."""
         for group, places in picks:
             self.used[group], count = None, group.count
             group.columns |= {place: column for place in places if place < count}
             group.silent += [column for place in places if place >= count]
 
     def take(self, column: Column, picks: Sequence[Pick], width: int) -> Array:
-        """`assign`, and return the values in rows of `width`: integers if all are spelt so."""
+        """Assign the picks, and return their values in rows: as integers if all are spelt so."""
         self.assign(column, picks)
         tokens = self.in_order(picks)[0]
         values = self.values_of(tokens).reshape(-1, width)
@@ -169,7 +173,7 @@ class Lines:
         return self.take(column, [(group, range(first, first + width)) for group in groups], width)
 
     def extras(self, groups: Sequence[Group], first: int, names: Sequence[str]) -> dict[str, Array]:
-        """The numbers of vertices from place `first` on, three at a time under these names."""
+        """Take the tokens from place `first` on as vertex attributes of up to three columns."""
         found = {}
         widest = max((group.count for group in groups), default=0)
         for i, start in enumerate(range(first, widest, 3)):
@@ -179,13 +183,13 @@ class Lines:
         return found
 
     def take_indices(self, column: Column, picks: Sequence[Pick]) -> tuple[Array, Array]:
-        """`assign`, for integers that are patched where they are spelt otherwise."""
+        """Assign picks that are indices. Return their values, and how many each line has."""
         self.assign(column, picks)
         self.integer_columns.add(column)
         tokens, sizes = self.in_order(picks)
-        return self.whole(tokens), sizes
+        return self.integers_of(tokens), sizes
 
-    def whole(self, tokens: Array) -> Array:
+    def integers_of(self, tokens: Array) -> Array:
         values = self.values_of(tokens)
         if not (np.abs(values) < 2**31).all():
             raise Unsuitable("an index is out of range")

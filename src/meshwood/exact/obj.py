@@ -1,4 +1,4 @@
-"""OBJ: the lines v, vt, vn and f. All others are literals."""
+"""Takes an OBJ file apart: v, vt, vn and f lines go into the mesh, and others stay as text."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -11,13 +11,7 @@ from meshwood.codec.container.sections import Kind
 from meshwood.codec.printing.columns import View
 from meshwood.codec.printing.indices import most_rows
 from meshwood.exact.draft import Column, Dissection, Unsuitable
-from meshwood.exact.lines import (
-    GAP,
-    NUMBERS,
-    Group,
-    Lines,
-    Pick,
-)
+from meshwood.exact.lines import GAP, NUMBERS, Group, Lines, Pick
 from meshwood.exact.text_layout import text_layout
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.source import Source
@@ -49,7 +43,7 @@ def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
 
 
 def _places(shape: bytes) -> list[list[int]]:
-    """Where a face's line has the v, the vt and the vn of each corner."""
+    """Return the places in a face's line of the v, the vt and the vn of each corner."""
     places: list[list[int]] = [[], [], []]
     count = 0
     for corner in re.findall(CORNER, shape):
@@ -60,7 +54,7 @@ def _places(shape: bytes) -> list[list[int]]:
 
 
 def _absolute(lines: Lines, given: Array, rows: list[Group], picks: Sequence[Pick]) -> Array:
-    """Indices from 1, where a negative one counted back among the lines of `rows`."""
+    """Resolve negative indices, which count back in the lines of `rows`, to indices from 1."""
     if given.min(initial=0) >= 0:
         return given
     firsts = lines.in_order([(group, [0]) for group in rows])[0]
@@ -71,13 +65,13 @@ def _absolute(lines: Lines, given: Array, rows: list[Group], picks: Sequence[Pic
 def _add_table(
     lines: Lines, mesh: Mesh, name: str, rows: list[Group], picks: Sequence[Pick]
 ) -> Indices | None:
-    """Give the mesh the values of vt or vn. Returns their indices, unless those are v's."""
+    """Add the vt or vn values to the mesh. Return their indices, if they need their own."""
     present = [(group, [p for p in places if p != ABSENT]) for group, places in picks]
     present = [pick for pick in present if pick[1]]
     if not rows and not present:
         return None
     tokens = lines.in_order(picks)[0]
-    given = lines.whole(tokens)
+    given = lines.integers_of(tokens)
     index = _absolute(lines, given, rows, picks)
     count, width = sum(len(g.lines) for g in rows), max((g.count for g in rows), default=1)
     parallel = bool(present) and np.array_equal(index - 1, mesh.corners)
@@ -90,7 +84,7 @@ def _add_table(
         return None
     if index.min() < 0 or index.max() > most_rows(mesh):
         raise Unsuitable(f"an index of a {name} is out of range")
-    # Some exporters fill every slot, whether or not it has a table.
+    # Some exporters write vt and vn indices even when the file has no such lines.
     named = np.zeros(max(count, index.max()) + 1, bool)
     named[index] = True
     values = np.zeros((len(named), width))
@@ -103,7 +97,7 @@ def _add_table(
     printed = [g.of(g.lines[named[np.searchsorted(every, g.lines) + 1]]) for g in rows]
     lines.assign(table, [(group, range(width)) for group in printed if len(group.lines)])
     if not named[1 : count + 1].all():
-        # The printer counts back among the rows that it prints, which are not all.
+        # Unused rows stay as text, so the printer would miscount a negative index: patch those.
         lines.plain[tokens[given < 0]] = False
     if (index[tokens >= 0] == 0).any():
         raise Unsuitable(f"an index of a {name} is 0")

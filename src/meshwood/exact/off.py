@@ -1,4 +1,4 @@
-"""OFF as text: a line for each vertex, and one for each face."""
+"""Takes apart a text OFF file that has a line for each vertex, and one for each face."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,7 @@ from meshwood.codec.container.fields import Field
 from meshwood.codec.container.sections import Kind
 from meshwood.codec.printing.columns import View
 from meshwood.exact.draft import Column, Dissection, Unsuitable
-from meshwood.exact.lines import (
-    NUMBERS,
-    Lines,
-)
+from meshwood.exact.lines import NUMBERS, Lines
 from meshwood.exact.text_layout import text_layout
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.source import Source
@@ -24,13 +21,13 @@ def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
     if not lines.matching(NUMBERS):
         raise Unsuitable("it has no lines of numbers")
     header, end = read_header(source)
-    # A header that ends with its line has its offset at that line's end.
+    # The vertices begin with the first line that starts at or after the header's end.
     first = int(lines.line_starts[np.searchsorted(lines.line_starts, end)])
     points, polygons = lines.sections(first, [header.vertices, header.faces])
     vertices = lines.table(Column(View.ROWS), points, 0, 3)
     faces = [found for group in polygons for found in lines.by_length(group, 0)]
     picks = [(group, range(1, 1 + size)) for size, group in faces]
-    names = ["normal", "color"][b"n" not in header.prefix :]
+    names = ["normal", "color"] if b"n" in header.prefix else ["color"]
     mesh = Mesh(
         vertices,
         faces_of(*lines.take_indices(Column(View.CORNERS), picks)),

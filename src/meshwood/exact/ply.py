@@ -1,4 +1,4 @@
-"""PLY, as text or as bytes: the vertices and the faces. Other elements are literals."""
+"""Takes a PLY file apart, text or binary. Elements other than vertices and faces stay as bytes."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,11 +11,7 @@ from meshwood.codec.container.sections import Kind
 from meshwood.codec.printing.columns import View
 from meshwood.codec.printing.spellings import Notation, Spelling
 from meshwood.exact.draft import Column, Dissection, Draft, Slot, Unsuitable
-from meshwood.exact.lines import (
-    Group,
-    Lines,
-    alike,
-)
+from meshwood.exact.lines import Group, Lines, first_equal
 from meshwood.exact.text_layout import text_layout
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.source import Source
@@ -40,7 +36,7 @@ def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
 
 
 def _plan(element: Element, kind: Kind) -> Plan:
-    """The properties of each column. Those that make up a vector are predicted together."""
+    """Gather properties into columns. A vector's share one, so they are predicted together."""
     plan: Plan = {}
     left = list(element.properties)
     for name, spellings in GROUPS.items():
@@ -69,7 +65,7 @@ def _plan(element: Element, kind: Kind) -> Plan:
 
 
 def _mesh(vertex_count: int, faces: Any, arrays: dict[Field, Array]) -> Mesh:
-    """The lists of faces are flat in `arrays`, and must have so many values for each corner."""
+    """Build the mesh. A face's lists come flattened, and must have equally many values a corner."""
     mesh = Mesh(arrays.get(POSITIONS), faces, vertex_count=vertex_count)
     vertex, face, corner = attributes_in(arrays)
     for name, values in corner.items():
@@ -98,7 +94,7 @@ def _text(source: Source, header: Header, plans: dict[int, Plan]) -> Dissection:
 def _places(
     lines: Lines, element: Element, groups: list[Group]
 ) -> list[tuple[Group, dict[str, range]]]:
-    """The lines in groups whose lists have the same lengths, with the places of each property."""
+    """Split the groups by the lengths of their lists, and find the places of each property."""
     found: list[tuple[Group, dict[str, range], int]] = [(group, {}, 0) for group in groups]
     for p in element.properties:
         if p.length_size:
@@ -143,7 +139,7 @@ def _binary(source: Source, header: Header, plans: dict[int, Plan]) -> Dissectio
 
 
 def _records(draft: Draft, element: Element, plan: Plan, columns: Columns, order: str) -> Array:
-    """The template of each record: one for each set of lengths that its lists have."""
+    """Return each record's template. Records share one if their lists have the same lengths."""
     column_of = {p.name: column for column, properties in plan.items() for p in properties}
     notation = Notation.LITTLE_ENDIAN if order == "<" else Notation.BIG_ENDIAN
 
@@ -163,5 +159,5 @@ def _records(draft: Draft, element: Element, plan: Plan, columns: Columns, order
     count = element.count if element.properties else 0
     if not lengths:
         return np.full(count, draft.template(slots(0)), np.int32)
-    firsts, which = np.unique(alike(*lengths), return_inverse=True)
+    firsts, which = np.unique(first_equal(*lengths), return_inverse=True)
     return np.array([draft.template(slots(first)) for first in firsts.tolist()], np.int32)[which]

@@ -1,4 +1,4 @@
-"""Finding the spelling of some reals, from a sample of their text."""
+"""Guesses from a sample how some reals were printed: their spelling, like a `printf` format."""
 
 import re
 from collections import Counter
@@ -13,7 +13,7 @@ from meshwood.codec.printing.spellings import NEVER, Notation, Spelling
 from meshwood.exact.lines import Lines
 
 SAMPLE = 48
-ROUNDS = 3  # of adding to the sample what the best spelling so far gets wrong
+ROUNDS = 3  # each adds to the sample some tokens that the best spelling so far gets wrong
 MOST_DIGITS, MOST_PLACES = MOST_AMOUNTS
 # Where %g, JavaScript, .NET and Java start to write small numbers with an exponent.
 LOWS = 4, 6, 5, 3, NEVER
@@ -21,11 +21,11 @@ _REAL = re.compile(rb"([-+]?)(\d*)(?:([.,])(\d*))?(?:([eEdD])([-+]?)(\d+))?")
 
 
 def best_spelling(lines: Lines, tokens: Array, known: list[Spelling]) -> tuple[Spelling, Array]:
-    """The spelling that fits most of the tokens, and the places of those that it does not fit.
+    """Return the spelling that fits most tokens, and the indices of those that it does not fit.
 
-    One of the `known` spellings wins a tie, and a new one joins them.
+    One of the `known` spellings wins a tie, and a new one is added to them.
     """
-    sample = _some(tokens)
+    sample = _sample(tokens)
     best, wrong = None, tokens[:0]
     for _ in range(ROUNDS):
         found = _best_for(lines, sample, known)
@@ -36,14 +36,14 @@ def best_spelling(lines: Lines, tokens: Array, known: list[Spelling]) -> tuple[S
             best, wrong = found, missed
         if len(wrong) == 0:
             break
-        sample = np.concatenate([sample, _some(tokens[missed])[::4]])
+        sample = np.concatenate([sample, _sample(tokens[missed])[::4]])
     assert best is not None
     if best not in known:
         known.append(best)
     return best, wrong
 
 
-def _some(tokens: Array) -> Array:
+def _sample(tokens: Array) -> Array:
     return np.ascontiguousarray(tokens[:: len(tokens) // SAMPLE + 1])
 
 

@@ -1,4 +1,4 @@
-"""STL, whose corners the reader has welded into vertices already."""
+"""Takes an STL file apart, starting from the mesh whose corners the reader has welded."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,11 +11,7 @@ from meshwood.codec.container.sections import Kind
 from meshwood.codec.printing.columns import View
 from meshwood.codec.printing.spellings import Notation, Spelling
 from meshwood.exact.draft import Column, Dissection, Draft, Slot
-from meshwood.exact.lines import (
-    GAP,
-    NUMBER,
-    Lines,
-)
+from meshwood.exact.lines import GAP, NUMBER, Lines
 from meshwood.exact.text_layout import text_layout
 from meshwood.formats.common.source import Source
 from meshwood.formats.stl.reader import FACET, HEADER, START
@@ -23,7 +19,7 @@ from meshwood.formats.stl.reader import read as read_stl
 from meshwood.mesh import Mesh
 
 NORMAL, WORD = Field(Kind.FACE, "normal"), Field(Kind.FACE, "attribute_word")
-# A facet takes about 450 bytes to code. More go in several parts, each with a mesh of its own.
+# Coding takes about 450 bytes of memory a facet, so a larger file is split into several meshes.
 MOST_FACETS = 3_500_000
 
 
@@ -44,12 +40,13 @@ def dissect(source: Source, read: Mesh) -> Iterator[Dissection]:
             mesh = _for_printing(
                 read_stl(replace(source, data=header + memoryview(data)[start:end]))
             )
-        before, after = data[:START] * (start == START), data[end:] if end == cuts[-1] else b""
+        before = data[:START] if start == START else b""
+        after = data[end:] if end == cuts[-1] else b""
         yield Dissection(mesh, _binary(before, mesh, after))
 
 
 def _for_printing(read: Mesh) -> Mesh:
-    """Names and the header are literals."""
+    """Keep only what the facets print. Solids' names and the header stay in the layout as text."""
     kept = {k: v for k, v in read.face_attributes.items() if k in (NORMAL.name, WORD.name)}
     return read.replace(face_attributes=kept, metadata=None)
 

@@ -1,4 +1,4 @@
-"""The layout of a text whose numbers have been given their columns."""
+"""Writes the layout of a text, once a format has assigned its numbers to columns."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,18 +8,18 @@ import numpy as np
 from meshwood.arrays import Array
 from meshwood.codec.printing.spellings import Notation, Spelling
 from meshwood.exact.draft import Column, Draft, Slot
-from meshwood.exact.lines import Group, Lines, alike, members
+from meshwood.exact.lines import Group, Lines, first_equal, indices_by_label
 from meshwood.exact.spelling_search import best_spelling
 from meshwood.mesh import Mesh
 
-ALIGNED = 255  # in place of a number of spaces
-COMMON = 8  # lines with no number that are so frequent get a template; others join their neighbours
-MOST_ALTERNATIVES = 6  # spellings for one place in a line, beside its own
-LEAST_SERVED = 6  # numbers, for which another spelling costs less than their text
+ALIGNED = 255  # stands for a count of spaces when the token is right-aligned instead
+COMMON = 8  # a line with no token gets a template if it is this frequent, or joins its neighbours
+MOST_ALTERNATIVES = 6  # the most spellings for one place in a line, beside its main one
+LEAST_SERVED = 6  # another spelling costs less than the tokens' text once it fits this many
 
 
 class Padding(NamedTuple):
-    """The spaces before a number in each line: so many, or if ALIGNED, `least` and a `width`."""
+    """`spaces` counts those before a token, by line. ALIGNED means `least`, then pad to `width`."""
 
     spaces: Array
     least: int = 0
@@ -53,7 +53,7 @@ class _Writer:
         return self.draft.finish(records[records >= 0], mesh)
 
     def add_templates(self, group: Group) -> None:
-        """One for each way in which the group's lines are padded, or spell their other numbers."""
+        """Add a template for each variant of the group's padding and unassigned tokens."""
         lines, first = self.lines, self.lines.first_token[group.lines]
         paddings = [_padding(lines, first + place) for place in range(group.count)]
         keys = [padding.spaces for padding in paddings]
@@ -65,7 +65,7 @@ class _Writer:
             else:
                 keys += lines.values[first + place].view(np.int64), lines.lengths[first + place]
         keys = [key for key in keys if (key != key[0]).any()]
-        for chosen in members(alike(*keys)) if keys else [np.arange(len(first))]:
+        for chosen in indices_by_label(first_equal(*keys)) if keys else [np.arange(len(first))]:
             slots_of_line = self.slots(group, chosen[0], paddings, spellings)
             self.records[group.lines[chosen]] = self.draft.template(slots_of_line)
 
@@ -91,7 +91,7 @@ class _Writer:
         yield Slot(text)
 
     def spell(self, column: Column, tokens: Array, slots: Array) -> Spelling:
-        """The spelling of most of the tokens. The others, at their `slots`, get patches."""
+        """Return the spelling of most of the tokens, and patch the `slots` of the others."""
         lines, patches = self.lines, self.draft.patches
         if column in lines.integer_columns:
             own, wrong = self.spell_integers(column, tokens, slots)

@@ -1,11 +1,14 @@
-"""Vertices with their triangles, and arrays that belong to none. Equal ones are stored once."""
+"""Sorts a scene's arrays into blocks, which are vertices with their triangles, and the rest.
+
+A span is where an array lies in a buffer. Equal arrays are stored once, and fill several spans.
+"""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from meshwood.arrays import Array, Indices
+from meshwood.arrays import Indices
 from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.primitives import Mode, triangles
 from meshwood.scenes.pieces import Piece, Target
@@ -17,7 +20,7 @@ MOST_EXTRA_COLUMNS = 4
 
 @dataclass(eq=False)
 class Column:
-    """A table, and the spans that it fills."""
+    """A column is one stored array, with all the spans that it is copied to."""
 
     role: str
     piece: Piece
@@ -31,7 +34,7 @@ class Column:
 
 @dataclass(eq=False)
 class Faces:
-    """The triangles of a run, and the spans of indices that they fill."""
+    """These are the triangles of one primitive, with the spans of indices that they fill."""
 
     triangles: Indices
     mode: Mode
@@ -40,9 +43,9 @@ class Faces:
 
 @dataclass(eq=False)
 class Block:
-    """The first column has the positions. Vertices are welded only within a `mesh` of the asset."""
+    """A block's first column has its positions. If it `moves`, its order is free to change."""
 
-    mesh: int
+    mesh: int  # the glTF mesh; vertices are welded only within one
     moves: bool
     columns: list[Column] = field(default_factory=list)
     runs: dict[Hashable, Faces] = field(default_factory=dict)
@@ -53,21 +56,21 @@ class Block:
 
 
 class Inventory:
-    """Takes each span of a survey once. Those that no block takes are `loose`."""
+    """An inventory puts each span of a survey in one block, or else among the `loose` columns."""
 
     def __init__(self, survey: Survey, target: Target, keep_order: bool) -> None:
         self.target = target
         self.roles = {span: role for span, role in survey.roles.items() if target.holds(span)}
-        self.waiting = dict(self.roles)
+        self.unplaced = dict(self.roles)
         self.blocks: dict[Hashable, Block] = {}
-        self.in_order: dict[Hashable, Column] = {}
+        self.by_content: dict[Hashable, Column] = {}
         self.loose: list[Column] = []
         for found in survey.sets:
             if found.movable and not keep_order:
-                self._add_moving(found)
-            elif found.positions in self.waiting:
+                self._add_reorderable(found)
+            elif found.positions in self.unplaced:
                 self._add_in_order(found)
-        self.add_loose(list(self.waiting))
+        self.add_loose(list(self.unplaced))
 
     def add_loose(self, spans: Iterable[Span]) -> None:
         for span in spans:
@@ -75,49 +78,50 @@ class Inventory:
 
     def _take(self, span: Span, columns: list[Column]) -> None:
         piece = self.target.piece(span)
-        if (key := piece.content()) not in self.in_order:
-            self.in_order[key] = Column(self.roles[span], piece)
-            columns.append(self.in_order[key])
-        self.in_order[key].spans.append(span)
-        self.waiting.pop(span, None)
+        if (key := piece.content()) not in self.by_content:
+            self.by_content[key] = Column(self.roles[span], piece)
+            columns.append(self.by_content[key])
+        self.by_content[key].spans.append(span)
+        self.unplaced.pop(span, None)
 
     def _add_in_order(self, found: VertexSet) -> None:
         piece = self.target.piece(found.positions)
         if (block := self.blocks.get(key := piece.content())) is None:
             block = self.blocks[key] = Block(found.mesh, False, [Column("", piece)])
-            self.in_order[key] = block.columns[0]
+            self.by_content[key] = block.columns[0]
         for span in found.arrays:
-            if span in self.waiting and len(block.columns) < len(found.arrays) + MOST_EXTRA_COLUMNS:
+            if (
+                span in self.unplaced
+                and len(block.columns) < len(found.arrays) + MOST_EXTRA_COLUMNS
+            ):
                 self._take(span, block.columns)
         for run in found.runs:
             if run.indices is None or run.indices in self.roles:
-                self._add_run(block, run, self._content(run))
+                self._add_run(block, run, self._run_key(run))
 
-    def _add_moving(self, found: VertexSet) -> None:
-        """Only a set that equals another in everything gets the same new order."""
+    def _add_reorderable(self, found: VertexSet) -> None:
+        """Add vertices that may be reordered. Sets share a block only if all their arrays agree."""
         pieces = [self.target.piece(span) for span in found.arrays]
-        runs = [self._content(run) for run in found.runs]
+        runs = [self._run_key(run) for run in found.runs]
         key = *(piece.content() for piece in pieces), *runs
         if (block := self.blocks.get(key)) is None:
             roles = (self.roles[span] for span in found.arrays)
             block = self.blocks[key] = Block(found.mesh, True, [*map(Column, roles, pieces)])
         for column, span in zip(block.columns, found.arrays, strict=True):
             column.spans.append(span)
-            del self.waiting[span]
+            del self.unplaced[span]
         for run, content in zip(found.runs, runs, strict=True):
             self._add_run(block, run, content)
 
-    def _content(self, run: Run) -> Hashable:
+    def _run_key(self, run: Run) -> Hashable:
         return run.mode, run.indices and self.target.piece(run.indices).content()
 
     def _add_run(self, block: Block, run: Run, content: Hashable) -> None:
         if content not in block.runs:
-            faces = triangles(run.mode, self._indices(block, run))
+            stored = self.target.values(run.indices)[:, 0] if run.indices else np.arange(block.rows)
+            faces = triangles(run.mode, stored)
             if len(faces) == 0:
                 return
             block.runs[content] = Faces(faces, run.mode)
-        if run.indices is not None and self.waiting.pop(run.indices, None) is not None:
+        if run.indices is not None and self.unplaced.pop(run.indices, None) is not None:
             block.runs[content].spans.append(run.indices)
-
-    def _indices(self, block: Block, run: Run) -> Array:
-        return self.target.values(run.indices)[:, 0] if run.indices else np.arange(block.rows)

@@ -1,4 +1,4 @@
-"""The base64 in a `.gltf`, which hides its arrays from the models and costs a third more."""
+"""Decodes the base64 in a `.gltf`, which hides its arrays from the models and adds a third."""
 
 import base64
 import binascii
@@ -14,14 +14,14 @@ _BASE64 = re.compile(rb';base64,([A-Za-z0-9+/]{64,}+={0,2})"')
 
 
 def unwrapped(document: Document) -> tuple[Target, list[tuple[int, int]]]:
-    """The file with its base64 decoded, and for each such range the bytes before it and its own."""
+    """Return the file with its base64 decoded, and each decoded range as (gap before, length)."""
     data = document.source.data
     if document.source.family == "glb":
         start = document.binary_start
         return Target(data, {} if start is None else {0: start}), []
     plain, ranges, done = bytearray(), [], 0
     places: dict[bytes, list[int]] = {}
-    for start, end, content in _encoded(data):
+    for start, end, content in _canonical_base64(data):
         plain += data[done:start]
         places.setdefault(content, []).append(len(plain))
         plain += content
@@ -36,7 +36,7 @@ def unwrapped(document: Document) -> tuple[Target, list[tuple[int, int]]]:
     return Target(plain, starts), ranges
 
 
-def _encoded(data: bytes) -> Iterator[tuple[int, int, bytes]]:
+def _canonical_base64(data: bytes) -> Iterator[tuple[int, int, bytes]]:
     for match in _BASE64.finditer(data):
         with suppress(binascii.Error):
             if base64.b64encode(content := binascii.a2b_base64(match[1])) == match[1]:

@@ -1,4 +1,4 @@
-"""Which spans may share a byte with another. Interleaved ones do not."""
+"""Finds the arrays of a glTF buffer that may share bytes. Interleaved ones share none."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -7,25 +7,24 @@ from meshwood.formats.gltf.accessors import Span
 
 
 def overlapping(spans: Iterable[Span]) -> set[Span]:
-    """In a cluster of spans, one overlap counts for all. No byte is read."""
+    """Return every span of each cluster that is not cleanly interleaved. No byte is read."""
     return {span for cluster in _clusters(spans) if not _interleaved(cluster) for span in cluster}
 
 
 def _clusters(spans: Iterable[Span]) -> Iterator[list[Span]]:
-    """Each span of a cluster starts before an earlier one ends."""
-    cluster: list[Span] = []
+    """Yield the clusters: runs of two or more spans, each starting before an earlier one ends."""
+    clusters: list[list[Span]] = []
     reach = -1, 0
     for span in sorted(spans, key=lambda span: span[:2]):
         if span[:2] >= reach:
-            yield from [cluster] * (len(cluster) > 1)
-            cluster = []
-        cluster.append(span)
+            clusters.append([])
+        clusters[-1].append(span)
         reach = max(reach, (span.buffer, span.end))
-    yield from [cluster] * (len(cluster) > 1)
+    return (cluster for cluster in clusters if len(cluster) > 1)
 
 
 def _interleaved(cluster: list[Span]) -> bool:
-    """Whether all keep to lanes of one stride, and follow one another within a lane."""
+    """Say whether the spans have one stride, and take different bytes or different rows."""
     start, stride = cluster[0].offset, cluster[0].stride
     ends: dict[tuple[int, int], int] = {}
     for span in cluster:

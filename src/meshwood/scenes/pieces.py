@@ -1,4 +1,4 @@
-"""An array as it is to be coded, and the file that it lies in."""
+"""The two forms of a scene's array: the table that is coded, and the bytes in the file."""
 
 import hashlib
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from meshwood.formats.gltf.document import Buffer
 
 
 class Piece(NamedTuple):
-    """The action turns `table` into the values of the file."""
+    """A piece is a `table` to code, with the `action` that turns it into the file's values."""
 
     table: Array
     action: Action = Action.COPY
@@ -27,7 +27,7 @@ class Piece(NamedTuple):
 
 @dataclass
 class Target:
-    """The file to be given back. `starts` says where each of its buffers does."""
+    """The target is the file to restore. `starts` has the offset of each glTF buffer in `data`."""
 
     data: Buffer
     starts: Mapping[int, int]
