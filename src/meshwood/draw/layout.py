@@ -100,8 +100,11 @@ def layout(tri: Triangulation, root: int) -> Layout:
 
 
 def _solve(matrix: Any, right: Array) -> Array:
+    matrix = matrix.tocsc()
+    # Early releases of SciPy 1.11 refuse indices of 64 bits here.
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
     factors = require("scipy.sparse.linalg", "draw").splu(
-        matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
     )
     return factors.solve(right)
 
