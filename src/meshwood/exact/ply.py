@@ -36,7 +36,7 @@ def dissect(source: Source, _: Mesh) -> Iterator[Dissection]:
 
 
 def _plan(element: Element, kind: Kind) -> Plan:
-    """Gather properties into columns. A vector's share one, so they are predicted together."""
+    """Gather properties into columns. Those of one vector share a column, and a prediction."""
     plan: Plan = {}
     left = list(element.properties)
     for name, spellings in GROUPS.items():

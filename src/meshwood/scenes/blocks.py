@@ -61,16 +61,16 @@ class Inventory:
     def __init__(self, survey: Survey, target: Target, keep_order: bool) -> None:
         self.target = target
         self.roles = {span: role for span, role in survey.roles.items() if target.holds(span)}
-        self.unplaced = dict(self.roles)
+        self.untaken = dict(self.roles)
         self.blocks: dict[Hashable, Block] = {}
         self.by_content: dict[Hashable, Column] = {}
         self.loose: list[Column] = []
         for found in survey.sets:
             if found.movable and not keep_order:
                 self._add_reorderable(found)
-            elif found.positions in self.unplaced:
+            elif found.positions in self.untaken:
                 self._add_in_order(found)
-        self.add_loose(list(self.unplaced))
+        self.add_loose(list(self.untaken))
 
     def add_loose(self, spans: Iterable[Span]) -> None:
         for span in spans:
@@ -82,7 +82,7 @@ class Inventory:
             self.by_content[key] = Column(self.roles[span], piece)
             columns.append(self.by_content[key])
         self.by_content[key].spans.append(span)
-        self.unplaced.pop(span, None)
+        self.untaken.pop(span, None)
 
     def _add_in_order(self, found: VertexSet) -> None:
         piece = self.target.piece(found.positions)
@@ -90,10 +90,7 @@ class Inventory:
             block = self.blocks[key] = Block(found.mesh, False, [Column("", piece)])
             self.by_content[key] = block.columns[0]
         for span in found.arrays:
-            if (
-                span in self.unplaced
-                and len(block.columns) < len(found.arrays) + MOST_EXTRA_COLUMNS
-            ):
+            if span in self.untaken and len(block.columns) < len(found.arrays) + MOST_EXTRA_COLUMNS:
                 self._take(span, block.columns)
         for run in found.runs:
             if run.indices is None or run.indices in self.roles:
@@ -109,7 +106,7 @@ class Inventory:
             block = self.blocks[key] = Block(found.mesh, True, [*map(Column, roles, pieces)])
         for column, span in zip(block.columns, found.arrays, strict=True):
             column.spans.append(span)
-            del self.unplaced[span]
+            del self.untaken[span]
         for run, content in zip(found.runs, runs, strict=True):
             self._add_run(block, run, content)
 
@@ -123,5 +120,5 @@ class Inventory:
             if len(faces) == 0:
                 return
             block.runs[content] = Faces(faces, run.mode)
-        if run.indices is not None and self.unplaced.pop(run.indices, None) is not None:
+        if run.indices is not None and self.untaken.pop(run.indices, None) is not None:
             block.runs[content].spans.append(run.indices)
