@@ -2,6 +2,7 @@
 
 For reading
     source        a file's bytes, and the errors that name a place in them
+    budget        the memory that a file will take, counted in advance
     ragged        lines of numbers that differ in length
     faces         face lists as files hold them
     labels        names of objects, groups and materials
@@ -10,6 +11,7 @@ For reading
 For writing
     export        a mesh from which a writer takes what it can carry
     polygons      polygons as triangles
+    sweep         the same for large polygons
     row_builder   many rows of bytes at a time
     atomic        files that appear whole or not at all
 For both

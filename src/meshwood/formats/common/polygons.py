@@ -6,13 +6,16 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.formats.common.faces import fans, offsets_of
+from meshwood.formats.common.sweep import sweep
 from meshwood.mesh import Mesh
 
 FLAT = 1e-9  # of a polygon's area; a triangle that is turned over by less is only rounding
+MOST_FOR_EARCUT = 500  # corners; its time is quadratic or worse, so larger polygons are swept
+NUDGE = 1e-12  # of a polygon's width; enough to part two sides that touch
 
 
 class Triangles(NamedTuple):
-    """The corners and the face of each; how many polygons are no fans, or cross themselves."""
+    """Each triangle's corners and face, and counts of the concave and self-crossing polygons."""
 
     corners: Array
     face: Array
@@ -21,7 +24,7 @@ class Triangles(NamedTuple):
 
 
 def triangles_of(mesh: Mesh) -> Triangles:
-    """A polygon of k corners gives k - 2: a fan round its first corner, if that stays inside it."""
+    """Split each polygon of k corners into k - 2 triangles: a fan, if that stays inside it."""
     corners, face = fans(mesh)
     if mesh.vertices is None or len(face) == 0:
         return Triangles(corners, face)
@@ -65,7 +68,11 @@ def _ears(points: Array, normal: Array) -> Array:
 
     count, up = len(points), int(np.abs(normal).argmax())
     plane = np.ascontiguousarray(points[:, [up - 2, up - 1]], np.float64)
-    ears = mapbox_earcut.triangulate_float64(plane - plane[0], np.array([count], np.uint32))
+    plane -= plane[0]
+    if count <= MOST_FOR_EARCUT:
+        ears = mapbox_earcut.triangulate_float64(plane, np.array([count], np.uint32))
+    else:
+        ears = _swept(plane * [np.sign(normal[up]), 1])
     # In the order of the polygon, the corners of each triangle turn as it does.
     ears = np.sort(ears.astype(np.int32).reshape(-1, 3))
     if len(ears) in (0, count - 2):
@@ -75,3 +82,21 @@ def _ears(points: Array, normal: Array) -> Array:
     gaps = zip(used, [*used[1:], used[0] + count], strict=True)
     slivers = [(a, k, k + 1) for a, b in gaps for k in range(a + 1, b)]
     return np.vstack([ears, np.array(slivers, np.int32).reshape(-1, 3) % count])
+
+
+@np.errstate(all="ignore")
+def _swept(plane: Array) -> Array:
+    """Triangulate a counterclockwise polygon, less its repeated corners. Return none on failure."""
+    kept = np.flatnonzero((plane != np.roll(plane, 1, axis=0)).any(axis=1))
+    points = plane[kept]
+    sides = np.roll(points, -1, axis=0) - points
+    left = sides[:, ::-1] * [-1, 1] / np.sqrt((sides * sides).sum(axis=1, keepdims=True))
+    inward = (left + np.roll(left, 1, axis=0)) * NUDGE * np.abs(points).max(initial=0)
+    # Shrinking parts the two sides of a bridge to a hole, and growing those of a spike or a waist.
+    for moved in points, points + inward, points - inward:
+        if len(ears := np.sort(sweep(moved))) == len(points) - 2 > 0:
+            a, b = (points[ears[:, k]] - points[ears[:, 0]] for k in (1, 2))
+            areas = a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+            if areas.min() >= -FLAT * areas.sum():
+                return kept[ears]
+    return kept[:0]
