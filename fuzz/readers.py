@@ -42,6 +42,9 @@ ELEMENTS = (
     b'<component objectid="1"/>',
     b' transform="1 0 0 0 -1 0 0 0 1 5 0 0"',
     b' type="support"',
+    b' xmlns=""',
+    b' xmlns:m="urn:other"',
+    b' m:path="/3D/3dmodel.model"',
 )
 
 # What our writers never write.

@@ -1,5 +1,9 @@
 import base64
 import json
+import os
+import subprocess
+import sys
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -18,6 +22,7 @@ from support.scene_files import Scene, every_kind
 
 from meshwood.errors import LimitError, MeshwoodError
 from meshwood.formats import read
+from meshwood.formats.scenes.matrices import product
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
@@ -128,3 +133,58 @@ def test_what_cannot_be_written():
         dump(Mesh(POINTS), "3mf")
     shared = tetrahedron(face_attributes={"object": [0, 0, 1, 1]}, metadata={"objects": ["a", "b"]})
     assert_tetrahedron(through(shared, "glb", warns="the objects"))
+
+
+@pytest.mark.parametrize("kind", ["names", "faces", "attributes", "points"])
+def test_what_instances_copy_counts_towards_the_limit(kind):
+    scene = tree()
+    scene |= {"nodes": [{"mesh": 0}] * 100, "scenes": []}
+    primitives, zeros = scene["meshes"][0]["primitives"], len(scene["accessors"])
+    scene["accessors"].append({"componentType": 5121, "type": "SCALAR", "count": 30_000})
+    if kind == "faces":
+        primitives[0]["indices"] = zeros
+    elif kind == "attributes":
+        primitives[0]["attributes"] |= {f"_{n}": 0 for n in range(300)}
+    else:
+        scene["nodes"] = [{"mesh": 0, "name": "a" * 50_000 if kind == "names" else ""}] * 2
+        primitives[0] |= {"mode": 0, "indices": zeros} if kind == "points" else {}
+        primitives *= 100
+    with pytest.raises(LimitError, match="with its"):
+        load(json.dumps(scene), "gltf", limits=Limits(bytes=5_000_000))
+
+
+def test_a_product_adds_its_terms_in_order():
+    left, right = np.random.default_rng(0).normal(size=(2, 3, 3))
+    wanted = [[a * p + b * q + c * r for p, q, r in right.T.tolist()] for a, b, c in left.tolist()]
+    assert product(left, right).tolist() == wanted
+    assert not np.signbit(product(np.zeros((1, 3)), -np.ones((3, 3)))).any()
+
+
+def test_a_flattened_scene_is_the_same_under_any_blas_kernel(tmp_path):
+    rng = np.random.default_rng(0)
+    points = rng.normal(size=(300, 3)).astype("f4")
+    mesh = Mesh(points, FACES, vertex_attributes={"normal": points})
+    scene = json.loads(dump(mesh, "gltf", warns="unit length"))
+    scene["nodes"] = [{"children": [1]}, {"children": [2]}, {"mesh": 0}]
+    for node in scene["nodes"]:
+        node["rotation"] = rng.normal(size=4).tolist()
+    (tmp_path / "a.gltf").write_text(json.dumps(scene))
+    (tmp_path / "a.3mf").write_bytes(dump(Mesh(points, FACES), "3mf"))
+    with ZipFile(tmp_path / "a.3mf") as archive:
+        text = archive.read("3D/3dmodel.model").decode()
+    moved = f'transform="{" ".join(map(str, rng.normal(size=12).tolist()))}"'
+    outer = f'<object id="2"><components><component objectid="1" {moved}/></components></object>'
+    text = text.replace('objectid="1"', f'objectid="2" {moved}')
+    with ZipFile(tmp_path / "a.3mf", "w") as archive:
+        archive.writestr("3D/3dmodel.model", text.replace("</resources>", outer + "</resources>"))
+    script = (
+        "import meshwood, sys\n"
+        "for mesh in map(meshwood.read, sys.argv[1:]):\n"
+        "    print([a.tolist() for a in (mesh.vertices, *mesh.vertex_attributes.values())])"
+    )
+    command = [sys.executable, "-Wignore", "-c", script, tmp_path / "a.gltf", tmp_path / "a.3mf"]
+    outputs = {
+        subprocess.check_output(command, env=os.environ | kernel)
+        for kernel in ({}, {"OPENBLAS_CORETYPE": "Prescott"})
+    }
+    assert len(outputs) == 1

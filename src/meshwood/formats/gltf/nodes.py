@@ -6,6 +6,7 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.formats.gltf.document import Document, Json
+from meshwood.formats.scenes.matrices import product
 
 IDENTITY = np.eye(4)
 _MOVES = {"matrix": 16, "translation": 3, "rotation": 4, "scale": 3}
@@ -25,7 +26,9 @@ class Nodes(NamedTuple):
         for node in self.order:
             above = IDENTITY if (parent := self.parent[node]) is None else found[parent]
             own = _matrix(document, self.items[node], node)
-            found[node] = above if own is None else own if above is IDENTITY else above @ own
+            if own is not None and above is not IDENTITY:
+                own = product(above, own)
+            found[node] = above if own is None else own
         return found
 
     def shown(self, document: Document) -> list[int]:

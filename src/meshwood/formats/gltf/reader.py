@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.formats.common.budget import Budget
 from meshwood.formats.common.losses import counted, listed
 from meshwood.formats.common.source import Source
 from meshwood.formats.gltf.asset import Asset, open_asset
@@ -18,7 +19,16 @@ from meshwood.formats.gltf.primitives import (
     triangle_count,
     triangles,
 )
-from meshwood.formats.scenes.flatten import PLACED_BYTES, Names, Part, Placed, join_parts
+from meshwood.formats.scenes.flatten import (
+    ATTRIBUTE_BYTES,
+    FACE_BYTES,
+    PLACED_BYTES,
+    VERTEX_BYTES,
+    Names,
+    Part,
+    Placed,
+    join_parts,
+)
 from meshwood.mesh import Mesh
 
 # Our name for each of glTF's vertex attributes. Those of an application start with "_".
@@ -44,9 +54,9 @@ def flattened(asset: Asset) -> Mesh:
     if outside := sum(p.mesh not in nodes for p in drawn):
         source.warn(f"not carried: {counted(outside, 'part')} outside the scene")
     shown = [p for p in drawn if p.mesh in nodes]
-    _check_size(asset, shown, nodes)
+    names = Names(_check_size(asset, shown, nodes))
     with np.errstate(all="ignore"):
-        mesh = join_parts(list(_placed(asset, shown, nodes)), source.losses)
+        mesh = join_parts(list(_placed(asset, shown, nodes, names)), source.losses)
     return mesh.replace(format=source.family)
 
 
@@ -80,25 +90,33 @@ def _left_out(asset: Asset) -> Iterator[str]:
                 yield f"the attribute {name:.80}"
 
 
-def _check_size(asset: Asset, shown: list[Primitive], nodes: dict[int | None, list[int]]) -> None:
-    """Before anything is read: instances and accessors of zeros make much of little."""
+def _check_size(asset: Asset, shown: list[Primitive], nodes: dict[int | None, list[int]]) -> Budget:
+    """Check the size of the flattened mesh in advance, since a few bytes can claim a huge one."""
+    document, buffers = asset.document, set[int]()
     vertices, faces, size, seen = 0, 0, 0, set()
     for p in shown:
         if p.compressed:
             names = [*p.item.get("extensions", ())] or ["EXT_meshopt_compression"]
-            raise asset.document.error(
+            raise document.error(
                 f"{p.where} needs the extension {listed(names)}, which is not read"
             )
         count = p.vertex_count if p.indices is None else asset.accessors[p.indices].rows
-        faces += len(nodes[p.mesh]) * max(triangle_count(p.mode, count), 1)
-        size += len(nodes[p.mesh]) * PLACED_BYTES
+        copies, triangles_each = len(nodes[p.mesh]), max(triangle_count(p.mode, count), 1)
+        faces += copies * triangles_each
+        size += copies * (PLACED_BYTES + FACE_BYTES * triangles_each) + 4 * count
+        own = [asset.accessors[index] for slot, index in p.slots.items() if slot.target == OWN]
+        buffers.update(span.buffer for accessor in own for span in accessor.spans)
         if (key := _vertex_key(p)) not in seen:
             seen.add(key)
-            vertices += len(nodes[p.mesh]) * p.vertex_count
-            own = (index for slot, index in p.slots.items() if slot.target == OWN)
-            size += len(nodes[p.mesh]) * sum(asset.accessors[index].nbytes for index in own)
-    for name, claimed in ("vertices", vertices), ("faces", faces), ("bytes", size):
-        asset.document.source.check(name, claimed)
+            vertices += copies * p.vertex_count
+            size += copies * sum(ATTRIBUTE_BYTES + accessor.nbytes for accessor in own)
+    document.source.check("vertices", vertices)
+    document.source.check("faces", faces)
+    # Several buffers may be one file, which counts once.
+    lengths = {id(data): len(data) for data in map(document.buffer, sorted(buffers))}
+    budget = Budget(document.source, sum(lengths.values()))
+    budget.spend(size + VERTEX_BYTES * vertices, "instances and accessors")
+    return budget
 
 
 def _vertex_key(primitive: Primitive) -> tuple[Any, ...]:
@@ -106,14 +124,14 @@ def _vertex_key(primitive: Primitive) -> tuple[Any, ...]:
 
 
 def _placed(
-    asset: Asset, shown: list[Primitive], nodes: dict[int | None, list[int]]
+    asset: Asset, shown: list[Primitive], nodes: dict[int | None, list[int]], names: Names
 ) -> Iterator[Placed]:
-    """A part has the name of its mesh; that of its node if it has none, or there are instances."""
+    """Yield each primitive at each of its nodes. If there are instances, nodes give the names."""
     document, matrices = asset.document, asset.nodes.matrices(asset.document)
     instanced = any(len(nodes[p.mesh]) > 1 for p in shown)
     if instanced:
         document.source.warn("instances become copies")
-    names, parts = Names(), dict[tuple[Any, ...], Part]()
+    parts = dict[tuple[Any, ...], Part]()
     for primitive in shown:
         if (key := _vertex_key(primitive)) not in parts:
             parts[key] = _vertices(asset, primitive)

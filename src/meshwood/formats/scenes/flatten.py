@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.formats.common.budget import Budget
 from meshwood.formats.common.labels import UNNAMED, Labels
 from meshwood.formats.common.losses import Losses, counted, listed
+from meshwood.formats.scenes.matrices import product
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
-_IDENTITY = np.eye(4)
-PLACED_BYTES = 2000  # about what each instance of a part takes while it is being joined
+_IDENTITY = np.eye(4).tolist()
+# Roughly what each of these takes while a scene is joined. A name is held three times.
+PLACED_BYTES, ATTRIBUTE_BYTES, VERTEX_BYTES, FACE_BYTES, LETTER_BYTES = 2000, 200, 24, 24, 3
 
 
 @dataclass(eq=False)
@@ -37,12 +40,14 @@ class Placed(NamedTuple):
 
 
 class Names:
-    def __init__(self) -> None:
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
         self.used: set[str] = set()
         self.last: dict[str, int] = {}
 
     def unique(self, name: str) -> str:
-        """A second "wheel" is "wheel_1", and a second "wheel_1" is "wheel_2"."""
+        """Return a name not yet used: a second "wheel" is "wheel_1", and a third is "wheel_2"."""
+        self.budget.spend(LETTER_BYTES * len(name), "names of instances")
         stem, _, number = name.rpartition("_")
         if not (stem and number.isdecimal() and len(number) < 10):
             stem, number = name, "0"
@@ -70,8 +75,10 @@ def join_parts(placed: Sequence[Placed], losses: Losses) -> Mesh:
         if len(placed) > 1 or name != UNNAMED:
             labels.start("object", first_face, name.encode(errors="replace"))
         faces.append((triangles[:, [0, 2, 1]] if mirrored else triangles) + np.int64(start))
-        turn = np.arange(triangles.size).reshape(-1, 3)[:, [0, 2, 1]] if mirrored else slice(None)
-        corners.append({k: v[turn].reshape(v.shape) for k, v in (on_corners or {}).items()})
+        if on_corners and mirrored:
+            turn = np.arange(triangles.size).reshape(-1, 3)[:, [0, 2, 1]].ravel()
+            on_corners = {key: values[turn] for key, values in on_corners.items()}
+        corners.append(on_corners or {})
         first_face += len(triangles)
     named, metadata = labels.finish(first_face)
     return Mesh(
@@ -91,7 +98,7 @@ def flatten(
     limits: Limits,
     where: str = "the scene",
 ) -> Mesh:
-    """A trimesh scene, in the order of its geometry. The names become the objects of the mesh."""
+    """Join a trimesh scene into one mesh, in the order of its geometry, with an object for each."""
     meshes = {
         k: convert(part) for k, part in scene.geometry.items() if not hasattr(part, "entities")
     }
@@ -117,19 +124,22 @@ def flatten(
 
 
 def _moved(part: Part, matrix: Array, losses: Losses) -> tuple[Part, bool]:
-    """Also whether that mirrors it."""
-    if (matrix == _IDENTITY).all():
+    """Apply `matrix` to a part. Return the result, and whether the matrix mirrors it."""
+    if (rows := matrix.tolist()) == _IDENTITY:
         return part, False
     losses.append("the transforms of the scene are applied to the positions, and not kept")
     linear, attributes = matrix[:3, :3], dict(part.attributes)
-    a, b = linear[[1, 2, 0]], linear[[2, 0, 1]]
-    cofactors = a[:, [1, 2, 0]] * b[:, [2, 0, 1]] - a[:, [2, 0, 1]] * b[:, [1, 2, 0]]
-    mirrored = bool(linear[0] @ cofactors[0] < 0)
+    cofactors = [
+        [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+        for a, b in ((rows[1], rows[2]), (rows[2], rows[0]), (rows[0], rows[1]))
+    ]
+    (a, b, c, _), (p, q, r) = rows[0], cofactors[0]
+    mirrored = a * p + b * q + c * r < 0
     if "normal" in attributes and attributes["normal"].shape[1:] == (3,):
-        normals = attributes["normal"] @ (-cofactors.T if mirrored else cofactors.T)
-        lengths = np.linalg.norm(normals, axis=1, keepdims=True)
+        normals = product(attributes["normal"], np.array(cofactors).T * (-1 if mirrored else 1))
+        lengths = np.sqrt((normals * normals).sum(axis=1, keepdims=True))
         attributes["normal"] = (normals / np.where(lengths > 0, lengths, 1)).astype(np.float32)
-    return Part(part.vertices @ linear.T + matrix[:3, 3], attributes), mirrored
+    return Part(product(part.vertices, linear.T) + matrix[:3, 3], attributes), mirrored
 
 
 def _common(parts: list[dict[str, Array]], losses: Losses) -> dict[str, Array]:

@@ -18,6 +18,8 @@ MILLIMETRES = {"micron": 0.001, "millimeter": 1, "centimeter": 10, "meter": 1000
 MILLIMETRES |= {"inch": 25.4, "foot": 304.8}
 DEFAULT_UNIT = "millimeter"
 WHITE = b"\xff" * 4
+ELEMENT_BYTES = 500  # what is kept for an object, a component, an item or a group of colours
+MOST_REQUIRED = 20  # extensions that are told apart; about ten exist
 
 _LEFT_OUT = dict.fromkeys(["basematerials", "compositematerials", "multiproperties"], "materials")
 _LEFT_OUT |= {"texture2d": "textures", "beamlattice": "beam lattices", "slicestack": "slices"}
@@ -38,7 +40,7 @@ class Reference(NamedTuple):
 
 @dataclass(eq=False)
 class Object:
-    """`properties` has five numbers for each triangle that has any: its own, a group, indices."""
+    """An <object>. For each triangle with properties, `properties` has its number, pid and p1-3."""
 
     id: int
     name: str
@@ -52,39 +54,40 @@ class Object:
 
 
 class Model:
-    """`colours` has four bytes for each colour of each group."""
+    """One parsed part. `palette` has white, then all colours; `colours` has each group's rows."""
 
     def __init__(self, package: Package, name: str) -> None:
         self.name, self.unit, self.required = name, DEFAULT_UNIT, list[str]()
         self.objects: dict[int, Object] = {}
-        self.colours: dict[int, bytearray] = {}
+        self.palette, self.colours = bytearray(WHITE), dict[int, list[int]]()
         self.build: list[Reference] = []
         self.left_out: dict[str, None] = {}
-        self._core = self._vertex = self._triangle = ""
-        self._object, self._group = Object(0, "", "", -1, 0), bytearray()
+        self._core: str | None = None
+        self._budget = package.budget
+        self._object, self._group = Object(0, "", "", -1, 0), [0, 0]  # its first row, and how many
         spaces = package.parse(name, self._start)
         for space in (spaces.get(prefix, prefix) for prefix in self.required):
             if space not in (CORE, MATERIALS, PRODUCTION):
                 self.left_out[f"the required extension {space:.100}"] = None
 
-    def _start(self, tag: str, given: dict[str, str]) -> None:
+    def _start(self, space: str, name: str, given: dict[str, str]) -> None:
         try:
-            if tag == self._vertex:
+            if name == "vertex" and space == self._core:
                 self._object.points.extend(
                     (float(given["x"]), float(given["y"]), float(given["z"]))
                 )
-            elif tag == self._triangle:
+            elif name == "triangle" and space == self._core:
                 if len(given) > 3:
                     self._add_properties(given)
                 self._object.corners.extend((int(given["v1"]), int(given["v2"]), int(given["v3"])))
             else:
-                self._start_other(*tag.rpartition(" ")[::2], given)
+                self._start_other(space, name, given)
         except MeshwoodError:
             raise
         except KeyError as error:
-            raise MeshwoodError(f"<{tag.rpartition(' ')[2]}> has no {error}") from None
+            raise MeshwoodError(f"<{name}> has no {error}") from None
         except (ValueError, OverflowError):
-            found = " ".join(f"{key}={value!r}" for key, value in given.items())
+            found = " ".join(f"{key}={value[:120]!r}" for key, value in given.items())
             raise MeshwoodError(f"a number is wrong in {found:.120}") from None
 
     def _add_properties(self, given: dict[str, str]) -> None:
@@ -99,14 +102,17 @@ class Model:
             )
 
     def _start_other(self, space: str, name: str, given: dict[str, str]) -> None:
-        if not self._vertex:
+        if name in ("colorgroup", "basematerials", "object", "component", "item"):
+            self._budget.spend(ELEMENT_BYTES, "objects and components")
+        if self._core is None:
             self._start_model(space, name, given)
         elif name in ("colorgroup", "basematerials"):
-            self._group = self.colours[int(given["id"])] = bytearray()
+            self._group = self.colours[_id(given["id"])] = [len(self.palette) // 4, 0]
         elif name in ("color", "base"):
-            self._group += self._colour(given.get("color", given.get("displaycolor", "")))
+            self.palette += self._colour(given.get("color", given.get("displaycolor", "")))
+            self._group[1] += 1
         elif space == self._core and name == "object":
-            if (number := int(given["id"])) in self.objects:
+            if (number := _id(given["id"])) in self.objects:
                 raise MeshwoodError(f"object {number} is defined twice")
             titles = given.get("name", ""), given.get("type", "model")
             self._object = Object(
@@ -124,8 +130,7 @@ class Model:
         if name != "model":
             raise MeshwoodError(f"expected <model>, but found <{name:.40}>")
         self._core, self.unit = space, given.get("unit", DEFAULT_UNIT)
-        self._vertex, self._triangle = (f"{space} {tag}".lstrip() for tag in ("vertex", "triangle"))
-        self.required = given.get("requiredextensions", "").split()
+        self.required = given.get("requiredextensions", "").split(maxsplit=MOST_REQUIRED)
 
     def _colour(self, text: str) -> bytes:
         if not re.fullmatch(r"#(?:[0-9a-fA-F]{2}){3,4}", text):
@@ -135,9 +140,14 @@ class Model:
 
     def _reference(self, given: dict[str, str]) -> Reference:
         path, matrix = given.get(f"{PRODUCTION} path"), None
-        if text := given.get("transform", "").split():
+        if text := given.get("transform", "").split(maxsplit=12):
             matrix = np.eye(4)
             matrix[:3] = np.reshape([*map(float, text)], (4, 3)).T
             if not np.isfinite(matrix).all():
                 raise MeshwoodError("a transform is not finite")
-        return Reference(part_name(path) if path else self.name, int(given["objectid"]), matrix)
+        return Reference(part_name(path) if path else self.name, _id(given["objectid"]), matrix)
+
+
+def _id(text: str) -> int:
+    """Parse an id of up to 64 bits. Longer ones could all be given one hash, which is slow."""
+    return array("q", [int(text)])[0]

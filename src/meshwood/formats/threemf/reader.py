@@ -2,18 +2,26 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from meshwood.arrays import Array, first_outside
 from meshwood.formats.common.losses import counted, listed
 from meshwood.formats.common.source import Source
-from meshwood.formats.scenes.flatten import PLACED_BYTES, Names, Part, Placed, join_parts
+from meshwood.formats.scenes.flatten import (
+    FACE_BYTES,
+    PLACED_BYTES,
+    VERTEX_BYTES,
+    Names,
+    Part,
+    Placed,
+    join_parts,
+)
+from meshwood.formats.scenes.matrices import product
 from meshwood.formats.threemf.model import (
     DEFAULT_UNIT,
     MILLIMETRES,
-    WHITE,
     Model,
     Object,
     Reference,
@@ -24,12 +32,6 @@ from meshwood.mesh import Mesh
 _BODY = re.compile(r"body\d+")  # SolidWorks names the part, and numbers the one mesh in it
 
 
-class _Size(NamedTuple):
-    vertices: int
-    faces: int
-    bytes: int
-
-
 class _Assembly:
     """The objects that the build reaches, in any part."""
 
@@ -38,6 +40,12 @@ class _Assembly:
         self.root = Model(self.package, self.package.root())
         self.models = {self.root.name: self.root}
         self.build = Object(0, "", "model", -1, 0, components=self.root.build)
+        self.inside: dict[Object, list[Object]] = {}  # the object of each component
+        waiting = [self.build]
+        while waiting:
+            if (found := waiting.pop()) not in self.inside:
+                self.inside[found] = [*map(self.find, found.components)]
+                waiting += dict.fromkeys(self.inside[found])
 
     def find(self, reference: Reference) -> Object:
         if reference.part not in self.models:
@@ -47,43 +55,42 @@ class _Assembly:
         return found
 
     def check_size(self) -> None:
-        """Before anything is copied: components of components make much of little."""
-        sizes: dict[Object, _Size | None] = {}  # None while its components are being measured
-        waiting = [self.build]
-        while waiting:
-            inside = [*map(self.find, (top := waiting[-1]).components)]
-            if top not in sizes:
-                sizes[top] = None
-                if any(sizes.get(found, True) is None for found in inside):
-                    raise self.source.error(f"object {top.id} is a component of itself")
-                waiting += [found for found in dict.fromkeys(inside) if found not in sizes]
-                continue
-            if sizes[waiting.pop()] is None:
-                own = len(top.points) // 3, len(top.corners) // 3, PLACED_BYTES
-                below = (size for found in inside if (size := sizes[found]))
-                sizes[top] = total = _Size(*map(sum, zip(own, *below, strict=True)))
-                for name, claimed in total._asdict().items():
-                    self.source.check(name, claimed)
+        """Check the size of the flattened mesh in advance: nested components multiply it."""
+        try:
+            order = list(TopologicalSorter(self.inside).static_order())
+        except CycleError as error:
+            looped = error.args[1][0]
+            raise self.source.error(f"object {looped.id} is a component of itself") from None
+        sizes: dict[Object, tuple[int, ...]] = {}
+        for found in order:
+            own = len(found.points) // 3, len(found.corners) // 3, 1
+            below = (sizes[inner] for inner in self.inside[found])
+            vertices, faces, copies = sizes[found] = tuple(map(sum, zip(own, *below, strict=True)))
+            self.source.check("vertices", vertices)
+            self.source.check("faces", faces)
+            self.source.check("corners", 3 * faces)
+            size = VERTEX_BYTES * vertices + FACE_BYTES * faces + PLACED_BYTES * copies
+            self.package.budget.check(size, "instances")
+        self.package.budget.spend(size, "instances")
 
     def instances(self) -> Iterator[tuple[Object, Array, str]]:
-        """Each mesh, its place, and its name or else the nearest one above it."""
+        """Yield each instance of a mesh, its matrix, and its name or else the nearest above it."""
+        bodies = {found for found in self.inside if _BODY.fullmatch(found.name)}
         waiting = [(self.build, np.eye(4), "", False, self.root.name)]
         while waiting:
             found, matrix, name, alone, part = waiting.pop()
-            name = (
-                found.name if found.name and not (alone and _BODY.fullmatch(found.name)) else name
-            )
+            name = found.name if found.name and not (alone and found in bodies) else name
             if found.type != "model":
                 self.source.warn(f"objects of the type {found.type[:20]!r} are read as models")
             if found.points:
                 yield found, matrix * self._scale(part), name or str(found.id)
             sole = len(found.components) == 1 and bool(found.name)
-            for inner in reversed(found.components):
-                moved = matrix if inner.matrix is None else matrix @ inner.matrix
-                waiting.append((self.find(inner), moved, name, sole, inner.part))
+            for link, inner in zip(found.components[::-1], self.inside[found][::-1], strict=True):
+                moved = matrix if link.matrix is None else product(matrix, link.matrix)
+                waiting.append((inner, moved, name, sole, link.part))
 
     def _scale(self, part: str) -> Array:
-        """From the unit of a part to that of the build."""
+        """Return the factors that turn a matrix from the unit of a part into that of the build."""
         own, wanted = (MILLIMETRES.get(model.unit, 1) for model in (self.models[part], self.root))
         return np.array([own / wanted] * 3 + [1])
 
@@ -103,8 +110,9 @@ def read(source: Source) -> Mesh:
 
 
 def _placed(assembly: _Assembly) -> Iterator[Placed]:
-    """In the order in which the objects are defined."""
-    source, names, places = assembly.source, Names(), dict[Object, list[tuple[Array, str]]]()
+    """Yield the instances, in the order in which their objects are defined."""
+    source, names = assembly.source, Names(assembly.package.budget)
+    places: dict[Object, list[tuple[Array, str]]] = {}
     for found, matrix, name in assembly.instances():
         places.setdefault(found, []).append((matrix, name))
     defined = [
@@ -128,36 +136,29 @@ def _placed(assembly: _Assembly) -> Iterator[Placed]:
             )
         colours = {"color": _colours(source, model, found)} if coloured else None
         for node, (matrix, name) in enumerate(places[found]):
-            yield Placed(
-                names.unique((instanced and found.name) or name),
-                part,
-                faces.reshape(-1, 3),
-                matrix,
-                node,
-                None,
-                colours,
-            )
+            title = names.unique(found.name if instanced and found.name else name)
+            yield Placed(title, part, faces.reshape(-1, 3), matrix, node, None, colours)
 
 
 def _colours(source: Source, model: Model, found: Object) -> Array:
-    """Of the corners; white where there is none."""
+    """Return the colour of each corner of an object, or white where it has none."""
     given = np.array(found.properties, np.int64).reshape(-1, 5)
     table = np.tile(
         np.clip([found.group, *[found.index] * 3], -1, 2**31), (len(found.corners) // 3, 1)
     )
     table[given[:, 0]] = given[:, 1:]
     groups, which = np.unique(table[:, 0], return_inverse=True)
-    palettes = [model.colours.get(group, b"") for group in groups.tolist()]
-    counts = np.array([len(palette) // 4 for palette in palettes], np.int64)
-    known = (table[:, 1:] >= 0) & (table[:, 1:] < counts[which, None])
+    spans = [model.colours.get(group, [0, 0]) for group in groups.tolist()]
+    first, counts = np.array(spans, np.int64).reshape(-1, 2)[which].T
+    known = (table[:, 1:] >= 0) & (table[:, 1:] < counts[:, None])
     if not known.all():
         source.warn("triangles without a colour of their own are read as white")
-    rows = np.where(known, (np.cumsum(counts) - counts)[which, None] + table[:, 1:], -1)
-    return np.frombuffer(b"".join([*palettes, WHITE]), np.uint8).reshape(-1, 4)[rows.ravel()]
+    rows = np.where(known, first[:, None] + table[:, 1:], 0)
+    return np.frombuffer(model.palette, np.uint8).reshape(-1, 4)[rows.ravel()]
 
 
 def _with_plain_colours(mesh: Mesh) -> Mesh:
-    """On the faces or on the vertices, if they fit there."""
+    """Move the colours of the corners to the faces or the vertices, if that loses none."""
     if (colours := mesh.corner_attributes.get("color")) is None:
         return mesh
     plain = mesh.replace(corner_attributes=None)
