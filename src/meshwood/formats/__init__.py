@@ -24,14 +24,7 @@ if TYPE_CHECKING:
     from meshwood.formats.files import read, write
     from meshwood.formats.interop import from_meshio, from_trimesh, to_meshio, to_trimesh
 
-__all__ = [
-    "from_meshio",
-    "from_trimesh",
-    "read",
-    "to_meshio",
-    "to_trimesh",
-    "write",
-]
+__all__ = ["from_meshio", "from_trimesh", "read", "to_meshio", "to_trimesh", "write"]
 
 __getattr__, __dir__ = lazy_exports(
     __name__,

@@ -39,7 +39,7 @@ def settle_family(source: Source, format: str | None) -> str:
 
 
 def read_source(source: Source, format: str | None) -> Mesh:
-    """The mesh. What it cannot hold is left in `source.losses`, unannounced."""
+    """Read the mesh. What it cannot hold is left in `source.losses` for the caller to announce."""
     settle_family(source, format)
     reader, _ = FAMILIES[source.family]
     mesh = reader(source)

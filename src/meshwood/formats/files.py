@@ -33,11 +33,8 @@ def read(source: File, *, format: str | None = None, limits: Limits = DEFAULT_LI
         data = bytes_side(source, "read").read()
         data = data.encode(errors="surrogatepass") if isinstance(data, str) else bytes(data)
         opened = Source(name_of(source), data, limits)
-    if (
-        format is None
-        and opened.data
-        and (opened.data.startswith(MAGIC) or _names_mwd(opened.name))
-    ):
+    is_mwd = opened.data.startswith(MAGIC) or _names_mwd(opened.name)
+    if format is None and opened.data and is_mwd:
         from meshwood.formats.compressed import decompress
 
         try:

@@ -19,11 +19,11 @@ from meshwood.limits import DEFAULT_LIMITS
 from meshwood.mesh import Mesh
 
 _CELL_TYPES = {3: "triangle", 4: "quad"}
-_MARK = "_meshwood_positions"  # a digest of those that the attribute "normal" was made for
+_MARK = "_meshwood_positions"  # a digest of the positions that the normals were made for
 
 
 def from_trimesh(geometry: Any) -> Mesh:
-    """A Mesh from a Trimesh, a PointCloud, or a Scene with its parts moved into place."""
+    """Convert a Trimesh, a PointCloud, or a Scene with its parts moved into place."""
     losses = Losses()
     if hasattr(geometry, "graph") and hasattr(geometry, "geometry"):
         mesh = flatten(geometry, lambda part: trimesh_part(part, losses), losses, DEFAULT_LIMITS)
@@ -65,7 +65,7 @@ def trimesh_part(part: Any, losses: Losses) -> Mesh:
 
 
 def _refresh(held: dict[str, Any], name: str, shown: Any, show: Callable[[Array], Array]) -> None:
-    """What trimesh shows counts. An attribute that says the same more exactly is kept."""
+    """Replace an attribute by the values that trimesh shows, unless it is their exact form."""
     values = np.asarray(held.get(name))
     if values.ndim != 2 or len(values) != len(shown) or values.dtype.kind not in "biuf":
         held.setdefault(name, shown)
@@ -76,12 +76,12 @@ def _refresh(held: dict[str, Any], name: str, shown: Any, show: Callable[[Array]
 
 
 def _has_set_normals(part: Any) -> bool:
-    """Those that it was given, and not those that it would compute."""
+    """Tell whether a Trimesh was given normals other than those it would compute."""
     return not np.array_equal(part.vertex_normals, part.copy().vertex_normals)
 
 
 def to_trimesh(mesh: Mesh) -> Any:
-    """A Trimesh, or a PointCloud for vertices without faces. Polygons become triangles."""
+    """Convert to a Trimesh, or to a PointCloud if there are no faces. Polygons are split."""
     trimesh = require("trimesh", "trimesh")
     export = Export(mesh, "trimesh", "to trimesh")
     positions = export.cast(export.positions(), np.float64, "positions").copy()
@@ -93,14 +93,14 @@ def to_trimesh(mesh: Mesh) -> Any:
         )
     else:
         result = trimesh.Trimesh(positions, np.array(export.mesh.faces), process=False)
-        _dress(trimesh, result, export)
+        _copy_attributes(trimesh, result, export)
     result.metadata.update(export.metadata)
     export.metadata.clear()
     export.close().announce(export.name)
     return result
 
 
-def _dress(trimesh: Any, result: Any, export: Export) -> None:
+def _copy_attributes(trimesh: Any, result: Any, export: Export) -> None:
     """Give `result` all attributes as they are, and show what trimesh has a place for."""
     result.vertex_attributes.update({k: v.copy() for k, v in export.attributes["vertex"].items()})
     result.face_attributes.update({k: v.copy() for k, v in export.attributes["face"].items()})
@@ -120,7 +120,7 @@ def _dress(trimesh: Any, result: Any, export: Export) -> None:
 
 
 def _shown(colours: Array) -> Array:
-    """As trimesh holds them. The attribute keeps the exact ones, so nothing is lost."""
+    """Return colours as trimesh holds them, in RGBA bytes. The attribute keeps the exact ones."""
     return with_alpha(byte_colours(colours, Losses())).copy()
 
 
@@ -129,7 +129,7 @@ def _fingerprint(part: Any) -> str:
 
 
 def from_meshio(given: Any) -> Mesh:
-    """A Mesh from the triangles, quads and polygons of a meshio.Mesh, with their data."""
+    """Convert the triangles, quads and polygons of a meshio.Mesh, with their data."""
     if not hasattr(given, "points") or not hasattr(given, "cell_data"):
         raise MeshwoodError(f"expected a meshio.Mesh, not a {type(given).__name__}")
     losses, kept = Losses(), []
@@ -167,7 +167,7 @@ def _joined(blocks: list[Any]) -> Array | None:
 
 
 def to_meshio(mesh: Mesh) -> Any:
-    """A meshio.Mesh with a block of cells for each run of faces of one size."""
+    """Convert to a meshio.Mesh, with a block of cells for each run of faces of one size."""
     meshio = require("meshio")
     export = Export(mesh, "meshio", "to meshio")
     offsets = mesh.offsets

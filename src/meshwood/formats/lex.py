@@ -52,7 +52,7 @@ def read(source: Source) -> Mesh:
 
 
 def entry_mesh(name: str, faces: Indices | Polygons) -> Mesh:
-    """The mesh of a file that has this one entry."""
+    """Return the mesh that `read` gives for a file with only this entry."""
     metadata = {} if name in ("", UNNAMED) else {"objects": [name]}
     return Mesh(None, faces, metadata=metadata, format="lex")
 

@@ -19,7 +19,7 @@ FORMATS = (
     "3mf",
 )
 GLTF_FORMATS = "glb", "gltf"
-# Of meshes and of maps: those that a terminal can show.
+# These formats, of meshes and of maps, are text that a terminal can show.
 TEXT_FORMATS = "obj", "off", "ply-ascii", "stl-ascii", "lex", "gltf", "ascii", "twins"
 
 

@@ -33,7 +33,7 @@ def register() -> None:
 
 
 def _unwrapping(load: Any) -> Any:
-    """trimesh gives a scene for any format but a fixed few. A `.mwd` file gives one mesh."""
+    """Wrap `trimesh.load` so that a `.mwd` file gives one mesh, and not a scene of one mesh."""
 
     @wraps(load)
     def unwrapped(*given: Any, **options: Any) -> Any:
@@ -47,7 +47,7 @@ def _unwrapping(load: Any) -> Any:
 
 
 def _load_trimesh(file_obj: Any, process: bool = False, **options: Any) -> dict[str, Any]:
-    """The arguments of its constructor. Nothing is merged, unless `process` asks for that."""
+    """Return the arguments for trimesh's constructor. Nothing is merged unless `process` asks."""
     from meshwood.formats.compressed import decompress
 
     made = to_trimesh(decompress(file_obj, limits=options.get("limits", DEFAULT_LIMITS)))

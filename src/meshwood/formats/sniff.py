@@ -38,7 +38,7 @@ def fits_binary_stl(data: bytes) -> bool:
 
 
 def _could_be_binary_stl(data: bytes) -> bool:
-    """Whole facets, whatever the count; or as many as it says, and a line end or some padding."""
+    """Tell whether the length fits whole facets, or the declared count and a little padding."""
     count, room = _facet_count(data), len(data) - 84
     return room >= 0 and (room % 50 == 0 or 0 < count == room // 50)
 
@@ -57,7 +57,7 @@ def refuse_by_header(head: bytes, size: int | None, name: str, limits: Limits) -
 
 
 def text_head(data: bytes) -> tuple[bytes, bool]:
-    """The start of a file as `Source.as_text` would leave it, and whether it is text."""
+    """Return the start of a file as `Source.as_text` would leave it, and whether it is text."""
     head = without_mark(data[:_HEAD], "replace").replace("\xa0".encode(), b" ")
     # The zero bytes of a binary STL's count come early; a text is padded only after its last line.
     body, _, padding = head.partition(b"\0")
@@ -71,7 +71,7 @@ def _first_match(patterns: dict[str, bytes], head: bytes) -> str | None:
 
 
 def choose_family(source: Source) -> str:
-    """The family that the content shows plainly, or else the one that the name ends in."""
+    """Return the family of formats that the content shows plainly, or else that of the ending."""
     data, named = source.data, family_by_ending(source.name)
     head, is_text = text_head(data)
     found = "stl" if fits_binary_stl(data) and len(data) > 84 else _first_match(_MAGIC, data)

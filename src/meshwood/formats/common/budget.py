@@ -5,7 +5,7 @@ from meshwood.formats.common.source import Source
 from meshwood.limits import DEFAULT_LIMITS
 
 # Unless `Limits.bytes` is above its default, a file may take only the greater of these.
-ANY_FILE_BYTES = 512 << 20
+ANY_FILE_BYTES = 256 << 20
 MOST_EXPANSION = 10_000  # times its own size
 
 

@@ -26,7 +26,7 @@ def full_scale(colours: Array) -> int:
 
 
 def unit_colours(colours: Array) -> Array:
-    """On the scale from 0 to 1."""
+    """Scale colours to the range from 0 to 1."""
     if (scale := full_scale(colours)) == 1:
         return colours
     unit = colours / scale
@@ -36,7 +36,7 @@ def unit_colours(colours: Array) -> Array:
 
 
 def clamped_colours(colours: Array, losses: Losses) -> Array:
-    """From 0 to 1, with opaque white where there is none."""
+    """Scale and clamp colours to the range from 0 to 1. Missing ones become opaque white."""
     unit = unit_colours(colours).astype(np.float64)
     if np.isnan(unit[:, :3]).any():
         losses.append("missing colours are written as white")
@@ -57,7 +57,7 @@ def byte_colours(colours: Array, losses: Losses) -> Array:
 
 
 def with_alpha(colours: Array) -> Array:
-    """Opaque, if they have none."""
+    """Add an opaque alpha to colours that have none."""
     if colours.shape[1] == 4:
         return colours
     return np.insert(colours, 3, full_scale(colours), axis=1)
@@ -68,7 +68,7 @@ def is_opaque(colours: Array) -> bool:
 
 
 def spelt_colours(colours: Array, whole: Array) -> Array:
-    """As OFF has them: a row spelt in `whole` numbers counts to 255, and any other row to 1.
+    """Scale OFF colours: a row spelt in `whole` numbers counts to 255, and any other row to 1.
 
     But programs also print the float 1 as "1". So zeros and ones count to 1, unless all rows are
     whole and some go higher.

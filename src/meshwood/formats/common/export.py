@@ -66,7 +66,7 @@ class Export:
     def take(
         self, domain: str, name: str, widths: Container[int] | None = None, kinds: str = "biuf"
     ) -> Array | None:
-        """An attribute, if it has one of `widths` columns, or else is a plain list of numbers."""
+        """Remove and return an attribute with one of `widths` columns, or by default one axis."""
         values = self.attributes[domain].get(name)
         if values is None or values.dtype.kind not in kinds:
             return None
@@ -76,7 +76,7 @@ class Export:
         return self.attributes[domain].pop(name) if fits else None
 
     def cast(self, values: Array, dtype: DTypeLike, what: str, *, text: bool = False) -> Array:
-        """`values` as contiguous floats, with a warning if that, or `text`, changes any."""
+        """Convert to contiguous floats, and warn if that or writing them as `text` changes any."""
         with np.errstate(all="ignore"):
             cast = np.ascontiguousarray(values, dtype)
             if values.itemsize >= cast.itemsize and values.dtype.name != cast.dtype.name:
@@ -91,18 +91,18 @@ class Export:
         return cast
 
     def decimals(self, values: Array, what: str) -> Array:
-        """`values` as the float64 that a reader of text will get."""
+        """Convert `values` to the float64 that a reader of text will get."""
         return self.cast(values, np.float64, what, text=True)
 
     def lines(self, key: str) -> list[str]:
-        """The metadata under `key`, if it is a list of strings."""
+        """Remove and return the metadata under `key`, if it is a list of strings."""
         lines = self.metadata.get(key)
         if isinstance(lines, list | tuple) and all(isinstance(line, str) for line in lines):
             return list(self.metadata.pop(key))
         return []
 
     def labels(self, kind: str) -> tuple[list[str], Array]:
-        """A table of names, and the index of each face in it, or -1."""
+        """Remove and return a table of names, and each face's index in it, or -1."""
         names, column = self.lines(TABLES[kind]), self.take("face", kind, kinds="iu")
         if column is not None and not names:
             numbers, column = np.unique(column, return_inverse=True)
@@ -118,7 +118,7 @@ class Export:
         return names, np.broadcast_to(np.int32(only), self.mesh.face_count)
 
     def runs(self, kind: str) -> tuple[list[str], Array]:
-        """`labels`, for a format in which only the name tells."""
+        """Do as `labels`, and warn if the format would merge groups that have the same name."""
         names, column = self.labels(kind)
         if not namesakes_stay_apart(names, column) or (
             kind != "object" and len({*names}) < len(names)
@@ -127,7 +127,7 @@ class Export:
         return names, column
 
     def encoded(self, name: str, unsafe: bytes = b"") -> bytes:
-        """A name for one line of a file, with "_" for what it cannot hold or matches `unsafe`."""
+        """Encode a name for one line, with "_" for what a line cannot hold or matches `unsafe`."""
         legacy: Any = self.mesh.metadata.get("encoding")
         encoding = legacy if legacy in LEGACY_ENCODINGS else "utf-8"
         pattern = rb"[\0\r\n]|\A\s|\s\Z" + (b"|" + unsafe if unsafe else b"")
@@ -137,7 +137,7 @@ class Export:
         return raw
 
     def triangulate(self) -> None:
-        """Go on with a mesh of triangles, with the attributes that are not yet taken."""
+        """Replace the mesh by its triangles, keeping the attributes that are not yet taken."""
         mesh = self.mesh
         if isinstance(mesh.faces, np.ndarray) and mesh.faces.shape[1] == 3:
             return
@@ -145,7 +145,7 @@ class Export:
         corners, face, concave, tangled = triangles_of(mesh)
         if large := int(np.count_nonzero(sizes > 3)):
             how = "triangles" if concave else "fans of triangles"
-            overlap = f"; those of {tangled:,} overlap, since their sides cross" * bool(tangled)
+            overlap = f"; those of {tangled:,} overlap, since their sides cross" if tangled else ""
             self.warn(f"{counted(large, 'polygon')} split into {how}{overlap}")
         if small := int(np.count_nonzero(sizes < 3)):
             self.warn(f"not carried: {counted(small, 'face')} of fewer than three corners")

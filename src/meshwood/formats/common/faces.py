@@ -35,7 +35,7 @@ def used_vertices(corners: Array, count: int) -> Array:
 
 
 def fans(mesh: Mesh) -> tuple[Array, Array]:
-    """Each face as a fan round its first corner: the corners and the face of each triangle."""
+    """Split faces into fans round their first corners. Return each triangle's corners and face."""
     offsets = mesh.offsets
     counts = np.maximum(np.diff(offsets) - 2, 0)
     face = np.repeat(np.arange(len(counts), dtype=np.int32), counts)

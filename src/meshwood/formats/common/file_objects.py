@@ -11,7 +11,7 @@ File = str | os.PathLike[str] | IO[bytes]
 
 
 def bytes_side(file: Any, method: str) -> Any:
-    """The file, or the binary one under a text file."""
+    """Return the file itself, or the binary file under a text one."""
     if not hasattr(file, method):
         raise MeshwoodError(
             f"{method} needs a path or a file object such as io.BytesIO, not {type(file).__name__}"

@@ -35,7 +35,7 @@ class Labels:
         self.runs = {kind: Runs(-1) for kind in TABLES}
 
     def start(self, kind: str, face: int, name: bytes) -> None:
-        """A name may come back to add faces. But an object right after its namesake is another."""
+        """Name the faces from `face` on. Two objects in a row stay apart, even with one name."""
         table, runs, key = self.names[kind], self.runs[kind], (kind, name)
         known = self.numbers.get(key)
         namesake = kind == "object" and known == runs.values[-1] and face > runs.starts[-1]
@@ -47,7 +47,7 @@ class Labels:
     def finish(
         self, face_count: int, lines: dict[str, list[bytes]] | None = None
     ) -> tuple[dict[str, Array], dict[str, Any]]:
-        """The face attributes and the metadata. One name for all faces needs no attribute."""
+        """Return face attributes and metadata. One name for all faces needs no attribute."""
         attributes, texts = {}, dict(lines or {})
         for kind, table in self.names.items():
             if table:
@@ -59,18 +59,18 @@ class Labels:
 
 
 def namesakes_stay_apart(names: list[str], column: Array) -> bool:
-    """Whether a reader gets these objects, if each run of faces is written after its name."""
+    """Tell whether objects that share a name are still separate when they are read back."""
     if len(set(names)) == len(names):
         return True
     labels, starts = Labels(), np.flatnonzero(np.diff(column, prepend=-2))
     for face, number in zip(starts.tolist(), column[starts].tolist(), strict=True):
-        labels.start("object", face, names[number].encode(errors="replace") * (number >= 0))
+        labels.start("object", face, names[number].encode(errors="replace") if number >= 0 else b"")
     found = labels.runs["object"].values[1:]
     return found == column[starts].tolist() and len(labels.names["object"]) == len(names)
 
 
 def decoded(texts: dict[str, list[bytes]]) -> dict[str, Any]:
-    """Metadata from lists of raw text, with their encoding unless that is UTF-8."""
+    """Decode lists of raw text into metadata, and record their encoding unless it is UTF-8."""
     names = [line for key, lines in texts.items() if key != "comments" for line in lines]
     of_comments = encoding_of(texts.get("comments", ()))
     # A comment may be pasted from elsewhere, so it has no say in how names are read.

@@ -13,7 +13,7 @@ def missing(table: Array) -> Array:
 
 
 def present(table: Array) -> Array:
-    """Which rows to write, so that they and the gaps between them read back as `table`."""
+    """Choose the rows to write, so that those left out read back as the NaN that they hold."""
     gaps = missing(table) if table.dtype == np.float64 else np.zeros(len(table), bool)
     return gaps if gaps.all() else ~gaps
 
@@ -41,7 +41,7 @@ class RaggedTable:
         return table
 
     def colours(self, first: int) -> Array | None:
-        """The rows that end in three or four numbers from column `first`, if any do."""
+        """Return the colours of rows with three or four numbers from column `first`, or None."""
         with_alpha = self.widths == first + 4
         chosen = with_alpha | (self.widths == first + 3)
         return (

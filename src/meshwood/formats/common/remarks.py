@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-_TELLING = re.compile(
+_UNIT_OR_RIGHTS = re.compile(
     rb"(?i)(?<![a-z./_-])(?:units?|[mck]m|inch(?:es)?|feet|foot|\w*met(?:er|re)s?|microns?|mils?"
     rb"|scaled?|licen[cs]\w*|copyright\w*|rights|author\w*|courtesy|permission|confidential"
     rb"|public domain|cc[- ]?(?:by|0)|[al]?gpl|epsg|crs|utm|ras|lps)(?![a-z_]|\.\w)"
@@ -22,13 +22,13 @@ SENTENCE = 4  # words
 _COMMENT = re.compile(rb"\s*+#++([^\r\n]*+)")
 
 
-def names_terms(line: bytes) -> bool:
-    """Whether it has a word for a unit, a frame or a right."""
-    return bool(_TELLING.search(line))
+def mentions_unit_or_rights(line: bytes) -> bool:
+    """Tell whether a line mentions a unit, a coordinate frame, an author or a licence."""
+    return bool(_UNIT_OR_RIGHTS.search(line))
 
 
-def is_telling(line: bytes) -> bool:
-    if names_terms(line):
+def is_informative(line: bytes) -> bool:
+    if mentions_unit_or_rights(line):
         return True
     is_long = len(re.findall(rb"[^\W_]{2,}", line)) >= SENTENCE or re.match(
         rb"\w+ ?[:=] ?[^/]", line
@@ -41,15 +41,15 @@ def _is_boilerplate(line: bytes) -> bool:
 
 
 def kept_remarks(lines: Iterable[bytes]) -> list[bytes]:
-    """If one says something, all but the boilerplate, since a notice takes many lines."""
+    """Keep all lines but boilerplate if any is informative, since a notice takes many lines."""
     lines = [line.strip() for line in lines]
-    if not any(map(is_telling, lines)):
+    if not any(map(is_informative, lines)):
         return []
-    return [line for line in lines if names_terms(line) or not _is_boilerplate(line)]
+    return [line for line in lines if mentions_unit_or_rights(line) or not _is_boilerplate(line)]
 
 
 def comments_at(data: bytes, start: int = 0) -> list[bytes]:
-    """The `#` lines from `start` up to the first that is none."""
+    """Return the consecutive `#` comments that begin at `start`."""
     lines = []
     while found := _COMMENT.match(data, start):
         lines.append(found[1])

@@ -24,14 +24,14 @@ class Cells(NamedTuple):
     sizes: Array
 
     def where(self, chosen: Array) -> "Cells":
-        """With the other rows empty."""
+        """Return the same cells, with the rows that are not `chosen` empty."""
         return Cells(self.data, self.starts, self.sizes * chosen)
 
     def pick(self, rows: Array) -> "Cells":
         return Cells(self.data, self.starts[rows], self.sizes[rows])
 
     def merged(self, offsets: Array) -> "Cells":
-        """With one row for each range of `offsets`. The rows must fill `data` in order."""
+        """Join each range of `offsets` into one row. The rows must fill `data` in order."""
         return _between(self.data, np.append(self.starts, len(self.data))[offsets])
 
     def without_gap(self) -> "Cells":

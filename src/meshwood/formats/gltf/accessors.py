@@ -50,7 +50,7 @@ class Span(NamedTuple):
 
 
 class Accessor(NamedTuple):
-    """Its rows are those of `dense`, or zeros. `sparse` has the numbers of some, and new values."""
+    """An array whose rows come from `dense`, or are zero. `sparse` has indices and new values."""
 
     rows: int
     dtype: np.dtype[Any]
@@ -69,7 +69,7 @@ class Accessor(NamedTuple):
         return self.rows * self.width * self.dtype.itemsize
 
     def values(self, document: Document) -> Array:
-        """As they are stored, and perhaps not writable."""
+        """Return the values in their stored type. The array may be read-only."""
         if self.dense and not self.sparse:
             return self.dense.view(document)
         document.source.check("bytes", self.nbytes)
@@ -90,7 +90,7 @@ class Accessor(NamedTuple):
         return rows
 
     def reals(self, document: Document) -> Array:
-        """As float32, with normalised integers on their scale."""
+        """Return the values as float32, with normalised integers scaled to at most 1."""
         values = self.values(document)
         if self.normalized and self.dtype.kind != "f":
             return np.maximum(values / np.iinfo(self.dtype).max, -1).astype(np.float32)

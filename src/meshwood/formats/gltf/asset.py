@@ -33,7 +33,7 @@ class Asset:
 
     @property
     def vertex_count(self) -> int:
-        """Without instances, and with positions that are shared counted once."""
+        """Count the vertices, with instances and shared positions counted once."""
         return sum({p.positions: p.vertex_count for p in self.primitives}.values())
 
     @property
@@ -42,7 +42,7 @@ class Asset:
         return list(dict.fromkeys(uri for uris in found for uri in uris))
 
     def check_arrays(self) -> None:
-        """Raise MeshwoodError if one is cut short or names no vertex. No side file is opened."""
+        """Raise MeshwoodError for an array cut short or a bad index. No side file is opened."""
         document, buffers = self.document, self.document.tree.get("buffers", ())
         document.source.check("vertices", self.vertex_count)
         inside = {n for n, item in enumerate(buffers) if "uri" in item} | {*document.buffers}

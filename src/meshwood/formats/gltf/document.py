@@ -26,7 +26,7 @@ LARGEST = 2**53
 
 @dataclass
 class Document:
-    """`buffers` and `side_files` have those that are loaded. The rest is of a GLB's own bytes."""
+    """An asset's JSON, and the buffers and side files loaded so far. Later fields are GLB's."""
 
     source: Source
     tree: Json
@@ -52,7 +52,7 @@ class Document:
         return found
 
     def whole(self, value: Any, what: str, below: int = LARGEST) -> int:
-        """A count, an offset, or with `below` the index of one of so many things."""
+        """Check that `value` is a whole number, such as a count or an index, under `below`."""
         if type(value) is float and value.is_integer():
             value = int(value)
         if type(value) is not int or not 0 <= value < below:
@@ -94,7 +94,7 @@ class Document:
         return self.side_files[path]
 
     def side_uris(self, key: str) -> dict[int, str]:
-        """Of the "buffers" or the "images" that are files of their own."""
+        """Return the URIs of those "buffers" or "images" that are separate files, by index."""
         uris = enumerate(item.get("uri") for item in self.objects(self.tree, key))
         return {n: uri for n, uri in uris if isinstance(uri, str) and not is_embedded(uri)}
 

@@ -13,7 +13,7 @@ _MOVES = {"matrix": 16, "translation": 3, "rotation": 4, "scale": 3}
 
 
 class Nodes(NamedTuple):
-    """`order` has each node after its parent."""
+    """The nodes of an asset, with the mesh and parent of each. `order` has parents first."""
 
     items: list[Json]
     mesh: list[int | None]
@@ -21,7 +21,7 @@ class Nodes(NamedTuple):
     order: list[int]
 
     def matrices(self, document: Document) -> list[Array]:
-        """From each node into the world. Unmoved nodes share their parent's."""
+        """Return each node's world matrix. A node without a transform shares its parent's."""
         found = [IDENTITY] * len(self.items)
         for node in self.order:
             above = IDENTITY if (parent := self.parent[node]) is None else found[parent]
@@ -32,7 +32,7 @@ class Nodes(NamedTuple):
         return found
 
     def shown(self, document: Document) -> list[int]:
-        """The nodes of the default scene; if there is no scene, all."""
+        """Return the nodes of the default scene, or all nodes if there is no scene."""
         if not (scenes := document.objects(document.tree, "scenes")):
             return self.order
         scene = scenes[document.whole(document.tree.get("scene", 0), "the scene", len(scenes))]
@@ -44,7 +44,7 @@ class Nodes(NamedTuple):
 
 
 def nodes_of(document: Document) -> Nodes:
-    """Raises MeshwoodError unless they are a forest."""
+    """Read the nodes. Raise MeshwoodError unless they form a forest."""
     items = document.objects(document.tree, "nodes")
     meshes = len(document.objects(document.tree, "meshes"))
     parent: list[int | None] = [None] * len(items)

@@ -29,7 +29,7 @@ _ANY_TYPE = "application/octet-stream"
 
 
 def gathered(document: Document) -> Document:
-    """With all its data in buffer 0, which is writable. The JSON is changed, and not copied."""
+    """Move all buffers and images into one writable buffer 0. The JSON is changed in place."""
     tree, binary = document.tree, bytearray()
     buffers, views = document.objects(tree, "buffers"), views_of(document)
     starts, placed = {}, dict[int, int]()
@@ -52,7 +52,7 @@ def gathered(document: Document) -> Document:
 
 
 def append(binary: bytearray, data: Buffer) -> int:
-    """Returns the offset, which suits any accessor."""
+    """Append `data` at a multiple of four bytes, as accessors need, and return its offset."""
     binary += bytes(-len(binary) % 4)
     binary += data
     return len(binary) - len(data)
@@ -88,7 +88,7 @@ def _embed_images(document: Document, binary: bytearray) -> None:
 
 
 def _renumber(document: Document, starts: dict[int, int], old_views: int) -> None:
-    """Buffers without data, which stand for meshopt's output, follow the one that has it all."""
+    """Point the views at buffer 0. Meshopt's fallback buffers, which have no data, follow it."""
     tree = document.tree
     buffers = tree.get("buffers", [])
     first, *merged = [buffers[number] for number in starts] or [{}]
@@ -109,11 +109,11 @@ def _renumber(document: Document, starts: dict[int, int], old_views: int) -> Non
 
 
 def as_glb(tree: Json, binary: Buffer, other_chunks: bytes = b"") -> tuple[bytes, int]:
-    """The file, and where its buffer starts."""
+    """Return the bytes of a GLB file, and the offset of its buffer."""
     text = _text(tree)
     text += b" " * (-len(text) % 4)
     padding = bytes(-len(binary) % 4)
-    start = 20 + len(text) + 8 * bool(binary)
+    start = 20 + len(text) + (8 if binary else 0)
     total = start + len(binary) + len(padding) + len(other_chunks)
     if total >> 32:
         raise MeshwoodError(f"a GLB file holds less than 4 GiB, and this takes {total:,} bytes")

@@ -28,7 +28,7 @@ OWN = -1
 
 
 class Primitive(NamedTuple):
-    """`slots` and `indices` have the numbers of accessors. `item` is its JSON."""
+    """A checked primitive. `slots` and `indices` hold accessor numbers, and `item` its JSON."""
 
     mesh: int
     where: str
@@ -97,11 +97,13 @@ def _primitive(
 
 
 def triangle_count(mode: Mode, indices: int) -> int:
-    return indices // 3 if mode == Mode.TRIANGLES else max(indices - 2, 0) * (mode > Mode.TRIANGLES)
+    if mode in (Mode.STRIP, Mode.FAN):
+        return max(indices - 2, 0)
+    return indices // 3 if mode == Mode.TRIANGLES else 0
 
 
 def triangles(mode: Mode, indices: Array) -> Indices:
-    """Those of a strip or a fan each have their newest vertex last."""
+    """Turn indices into triangles. In a strip or a fan, each has its newest vertex last."""
     count = triangle_count(mode, len(indices))
     if mode == Mode.TRIANGLES or count == 0:
         return indices[: 3 * count].astype(np.int32).reshape(-1, 3)

@@ -164,23 +164,19 @@ def _vertices(asset: Asset, primitive: Primitive) -> Part:
         elif name == "normal":
             attributes[name] = accessor.reals(document)
         else:
-            scale = (
-                np.iinfo(accessor.dtype).max
-                if accessor.normalized and accessor.dtype.kind != "f"
-                else 0
-            )
             values = accessor.values(document)
-            attributes[name] = upside_down(np.maximum(values / scale, -1) if scale else values)
+            if accessor.normalized and accessor.dtype.kind != "f":
+                values = np.maximum(values / np.iinfo(accessor.dtype).max, -1)
+            attributes[name] = upside_down(values)
     for name, accessor in own.items():
         if name.startswith("_"):
             values = np.array(accessor.values(document))
             taken = name[1:] in attributes or name[1:] in own
-            attributes[name if taken else name[1:]] = (
-                values[:, 0] if accessor.width == 1 else values
-            )
+            key = name if taken else name[1:]
+            attributes[key] = values[:, 0] if accessor.width == 1 else values
     return Part(own[POSITION].reals(document), attributes)
 
 
 def upside_down(uv: Array) -> Array:
-    """glTF counts v from the top of the image."""
+    """Flip v, which glTF counts from the top of the image and a Mesh from the bottom."""
     return np.column_stack([uv[:, 0], 1 - uv[:, 1].astype(np.float64)])

@@ -13,7 +13,7 @@ def is_embedded(uri: str) -> bool:
 
 
 def find_side_file(asset: str, uri: str) -> str:
-    """Its path from the folder of the file `asset`. Raises MeshwoodError if it may not be read."""
+    """Return the path of `uri` from the asset's folder. Raise MeshwoodError if it is off limits."""
     folder = os.path.dirname(asset)
     # A store of links, such as git-annex, keeps the asset itself elsewhere too.
     homes = os.path.realpath(folder), os.path.dirname(os.path.realpath(asset))

@@ -95,7 +95,7 @@ def _attributes(export: Export) -> dict[str, Array]:
 
 
 def _mend_normals(export: Export, arrays: dict[str, Array]) -> None:
-    """glTF allows only unit normals."""
+    """Scale the normals to unit length, as glTF demands, or rename them if any is zero."""
     if "NORMAL" not in arrays:
         return
     lengths = np.linalg.norm(arrays["NORMAL"].astype(np.float64), axis=1, keepdims=True)

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from types import ModuleType
 
 from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
 from meshwood.formats.common.atomic import atomic_write
@@ -15,13 +14,7 @@ from meshwood.formats.maps.source import MapSource
 from meshwood.limits import DEFAULT_LIMITS, Limits
 from meshwood.maps.triangulation import Triangulation, require_triangulation
 
-MODULES: dict[str, ModuleType] = {
-    "planar_code": planar_code,
-    "edge_code": edge_code,
-    "ascii": ascii,
-    "lex": lex,
-    "twins": twins,
-}
+MODULES = dict(zip(MAP_FORMATS, (planar_code, edge_code, ascii, lex, twins), strict=True))
 
 
 def read_maps(

@@ -16,7 +16,7 @@ from meshwood.mesh import Polygons
 def records(source: MapSource) -> Iterator[Record]:
     entries = iter_lex(cast(BinaryIO, source), limits=source.limits)
     for number, (name, faces) in enumerate(entries, 1):
-        place = f"{source.name}, map {number}" + f" ({name!r})" * bool(name)
+        place = f"{source.name}, map {number}" + (f" ({name!r})" if name else "")
         yield place, partial(_build, name, faces)
 
 

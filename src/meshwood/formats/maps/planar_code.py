@@ -49,7 +49,7 @@ def records(source: MapSource) -> Iterator[Record]:
 
 
 def _wide_numbers(source: MapSource, types: list[str], place: str) -> Array:
-    """Programs differ in the byte order that they leave unsaid; one keeps vertices in range."""
+    """Read a map of 16-bit numbers, in the byte order that keeps its vertices in range."""
     if not source.has(2):
         raise source.cut_short(place)
     head = bytes(source.buffer[:2])
@@ -62,7 +62,7 @@ def _wide_numbers(source: MapSource, types: list[str], place: str) -> Array:
 
 
 def _numbers(source: MapSource, kind: str, place: str) -> Array:
-    """The next map's numbers, which stay in the source."""
+    """Return the next map's numbers, without taking them from the source."""
     width = np.dtype(kind).itemsize
     vertices = missing = int(np.frombuffer(source.buffer[:width], kind)[0])
     if vertices == 0:
@@ -71,9 +71,8 @@ def _numbers(source: MapSource, kind: str, place: str) -> Array:
     scanned = 1
     while source.has(width * (scanned + 1)):
         end = min(len(source.buffer) // width, scanned + 8 * vertices)
-        zeros = (np.frombuffer(source.buffer[width * scanned : width * end], kind) == 0).nonzero()[
-            0
-        ]
+        numbers = np.frombuffer(source.buffer[width * scanned : width * end], kind)
+        zeros = (numbers == 0).nonzero()[0]
         if len(zeros) >= missing:
             return np.frombuffer(source.buffer[: width * (scanned + zeros[missing - 1] + 1)], kind)
         missing -= len(zeros)
@@ -96,12 +95,12 @@ def encode(tri: Triangulation, number: int) -> bytes:
 
 
 def entry_places(rings: Rings) -> Array:
-    """Where the entries go if one place is left after each ring."""
+    """Return the position of each entry, when a separator follows each ring."""
     return np.arange(len(rings.entries)) + np.arange(len(rings.degree)).repeat(rings.degree)
 
 
 def neighbour_rings(tri: Triangulation, most_vertices: int) -> Rings:
-    """Clockwise neighbours, if they say which triangulation this is."""
+    """List each vertex's neighbours clockwise. Raise MeshwoodError if the lists are ambiguous."""
     if tri.vertex_count > most_vertices:
         raise MeshwoodError(
             f"it has {tri.vertex_count:,} vertices, and the format holds {most_vertices:,}; "
@@ -123,16 +122,15 @@ def neighbour_rings(tri: Triangulation, most_vertices: int) -> Rings:
 
 
 def _anchored_rings(tri: Triangulation, number: list[int]) -> Rings:
-    """With the vertices so numbered, and each list turned to keep plantri's rule.
+    """List the neighbours under the numbering `number`, starting each list by plantri's rule.
 
     Raises MeshwoodError unless a reader can tell from them which triangulation this is.
     """
     twin, head = tri.twin.tolist(), [number[v] for v in tri.head.tolist()]
     turn = [t - t % 3 + (t + 1) % 3 for t in twin]
     rings: list[list[int]] = [[] for _ in number]
-    for v, ring in zip(
-        number, split(*half_edges_round(tri.origin, np.array(turn, np.int32))), strict=True
-    ):
+    around = split(*half_edges_round(tri.origin, np.array(turn, np.int32)))
+    for v, ring in zip(number, around, strict=True):
         rings[v] = ring
     least = [min(head[h] for h in ring) for ring in rings]
     # A list is turned after that of its least neighbour. Of two that name each other, one leads.

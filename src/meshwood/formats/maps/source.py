@@ -86,7 +86,7 @@ class MapSource:
             if after_return and chunk:
                 chunk, after_return = chunk.removeprefix(b"\n"), False
             after_return = chunk.endswith(b"\r") or after_return
-            *ends, rest = re.split(rb"\r\r?\n|\r|\n", chunk + b"\n" * last)
+            *ends, rest = re.split(rb"\r\r?\n|\r|\n", chunk + b"\n" if last else chunk)
             for end in ends:
                 number += 1
                 line = bytes(pending + end).removeprefix(codecs.BOM_UTF8).partition(b"#")[0]

@@ -73,9 +73,8 @@ def _table(
     source: Source, keyword: str, values: Array, widths: Array, slots: Array, top: int, at: int
 ) -> _Table:
     if top > len(widths):
-        cause = (
-            f"index {top} is out of range: the file has {counted(len(widths), f'{keyword!r} line')}"
-        )
+        lines = counted(len(widths), f"{keyword!r} line")
+        cause = f"index {top} is out of range: the file has {lines}"
         if keyword == "v":
             raise source.error(cause, at)
         if len(widths):
@@ -93,7 +92,7 @@ def _table(
 
 
 def _vertex_columns(source: Source, rows: RaggedTable) -> dict[str, Array]:
-    """What follows x, y and z: a weight, or a colour."""
+    """Return the weights or colours that follow x, y and z, as attributes."""
     found: dict[str, Array] = {}
     if rows.widest <= 3:
         return found
@@ -111,7 +110,7 @@ def _vertex_columns(source: Source, rows: RaggedTable) -> dict[str, Array]:
 def _place(
     source: Source, keyword: str, table: _Table, v: _Table, sizes: Array
 ) -> tuple[str, Array] | None:
-    """The values of vt or vn, on the vertices if they fit there, else on faces or corners."""
+    """Choose where the values of vt or vn go: on vertices if they fit, else faces or corners."""
     rows, slots = table
     if len(rows) == 0:
         return None
@@ -146,7 +145,7 @@ def _place(
 
 
 def _split(statement: bytes) -> tuple[bytes, bytes] | None:
-    """The keyword and the rest. None for what may be broken geometry."""
+    """Split a statement into its keyword and the rest. Return None if it may be broken geometry."""
     start = _STATEMENT.match(statement)
     keyword = ((start and start[1]) or b"").lower()
     if start is None or b"\0" in statement or _MANGLED.fullmatch(keyword):
@@ -202,7 +201,7 @@ def _statements(
 
 
 def _leading_comments(data: bytes) -> list[bytes]:
-    """Those before the first vertex."""
+    """Return the informative comments before the first vertex."""
     first = _FIRST_VERTEX.search(data)
     lines = data[: first.start() if first else len(data)].splitlines()
     return kept_remarks(comment for line in lines for comment in comments_at(line))

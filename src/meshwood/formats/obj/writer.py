@@ -34,7 +34,7 @@ class _Table(NamedTuple):
 
 
 class _Switch(NamedTuple):
-    """A statement such as usemtl: its spellings, and the one before each face, or else -1."""
+    """The lines of a statement such as usemtl, and which of them precedes each face, or -1."""
 
     spellings: Cells
     before: Array
@@ -60,9 +60,8 @@ def encode(export: Export) -> Blocks:
             # Where the faces would not name the whole table in its order, it is listed first.
             listing = not _names_in_order(column, len(names))
             yield b"".join(spellings) if listing else b""
-            switches.append(
-                _switch([keyword + b"\n", *spellings], column + 1, listing * len(names))
-            )
+            initial = len(names) if listing else 0
+            switches.append(_switch([keyword + b"\n", *spellings], column + 1, initial))
     switches += _smoothing(export)
     for faces, corners, offsets in face_blocks(mesh):
         text = _corners(mesh.corners[corners], uv, normal, corners).merged(offsets)
@@ -71,7 +70,7 @@ def encode(export: Export) -> Blocks:
 
 
 def _colours(export: Export) -> tuple[Colours | None, bytes]:
-    """assimp, for one, refuses a vertex with an alpha."""
+    """Return the vertex colours and the file's last line. assimp refuses an alpha, so it may go."""
     if (given := export.take("vertex", "color", (3, 4))) is None:
         return None, b""
     # Floats stay on the scale that they have, unless it is another format's.

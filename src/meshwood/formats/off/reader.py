@@ -38,10 +38,15 @@ class Header:
     def coordinates(self) -> int:
         return self.dimension + (b"4" in self.prefix)
 
+    def width(self, colour: int = 0) -> int:
+        """Count the numbers of a vertex whose colour, if the prefix has one, takes `colour`."""
+        extras = (b"n", 3), (b"c", colour), (b"st", 2)
+        return self.coordinates + sum(count for mark, count in extras if mark in self.prefix)
+
 
 @dataclass
 class _Table:
-    """The numbers of the vertices, or those after each face; and which have a point, by row."""
+    """The numbers of vertices, or after faces. Bit k of `pointed` marks a decimal in column k."""
 
     rows: RaggedTable
     pointed: Array | int = -1
@@ -82,7 +87,7 @@ def read(source: Source) -> Mesh:
 
 
 def _leading_comments(data: bytes) -> list[bytes]:
-    """Those before the keyword, and before and after the counts."""
+    """Return the informative comments before the keyword, and before and after the counts."""
     lines, start = [], 0
     for _ in range(3):
         lines += comments_at(data, start)
@@ -135,41 +140,32 @@ def _read(source: Source) -> _Content:
         return _read_lines(source, header, start)
     except MeshwoodError:
         # Numbers need not keep to their lines, but then nothing may be left over.
-        width = header.coordinates + 3 * (b"n" in header.prefix) + 2 * (b"st" in header.prefix)
         for colour in (4, 3) if b"c" in header.prefix else (0,):
             with suppress(MeshwoodError):
-                body = Body(source, _elements(header, width + colour, "f8", False), start, "")
+                body = Body(source, _elements(header, header.width(colour), "f8", False), start, "")
                 if body.end == len(source.data):
-                    _, points, corners, sizes, tails = _unpack(source, header, body)
-                    return (
-                        header,
-                        _Table(points.rows, _fractional(points.rows)),
-                        corners,
-                        sizes,
-                        tails,
-                    )
+                    _, points, _, _, _ = content = _unpack(source, header, body)
+                    points.pointed = _fractional(points.rows)
+                    return content
         raise
 
 
 def _fractional(rows: RaggedTable) -> int:
-    """A bit for each column that has a fraction."""
+    """Return a mask with a bit set for each column that has a fraction."""
     table = rows.table(0, rows.widest)
     return sum(1 << int(c) for c in np.flatnonzero((table != np.floor(table)).any(axis=0)))
 
 
 def _read_lines(source: Source, header: Header, start: int) -> _Content:
     parser = Parser(source.data, start)
-    least = header.coordinates + 3 * (b"n" in header.prefix) + 2 * (b"st" in header.prefix)
-    values, widths, pointed, _, _ = parser.rows(header.vertices, least, False)
+    values, widths, pointed, _, _ = parser.rows(header.vertices, header.width(), False)
     source.check_parser(parser, f" in the {counted(header.vertices, 'vertex', 'vertices')}")
     points, start = _Table(RaggedTable(values, widths), pointed), parser.offset()
     values, widths, pointed, corners, sizes = parser.rows(header.faces, 0, True)
     source.check_parser(parser, f" in the {counted(header.faces, 'face')}")
     tails = _Table(RaggedTable(values, widths), pointed)
-    if (
-        parser.offset() == len(source.data)
-        and (tails if header.faces else points).rows.last_is_short()
-    ):
+    last = tails if header.faces else points
+    if parser.offset() == len(source.data) and last.rows.last_is_short():
         raise source.unexpected(len(source.data), "a number")
     if (bad := first_outside(corners, header.vertices)) is not None:
         parser = Parser(source.data, start)
@@ -200,7 +196,7 @@ def _elements(header: Header, width: int, real: str, coloured: bool) -> list[Ele
 
 
 def _read_binary(source: Source, start: re.Match[bytes]) -> _Content:
-    """Geomview's is big-endian, with colours on faces; other programs differ on both points."""
+    """Read binary OFF, in either byte order and with or without colours on the faces."""
     prefix, size = start[1].lower(), 16 if start[1].endswith(b"n") else 12
     if len(source.data) < start.end() + size:
         raise source.error("the file is cut short in the counts", len(source.data))
@@ -212,8 +208,7 @@ def _read_binary(source: Source, start: re.Match[bytes]) -> _Content:
         for coloured in (True, False):
             try:
                 header = _header(source, prefix, counts[order], start.end())
-                extras = (3 * (b"n" in header.prefix), 4 * (b"c" in prefix), 2 * (b"st" in prefix))
-                elements = _elements(header, header.coordinates + sum(extras), "f4", coloured)
+                elements = _elements(header, header.width(4), "f4", coloured)
                 body = Body(source, elements, start.end() + size, order)
                 if source.data[body.end : body.end + 3] not in (b"", b"\n", b"\r\n"):
                     raise source.error("the data goes on after the last face", body.end)
@@ -268,7 +263,7 @@ def _vertex_attributes(source: Source, header: Header, points: _Table) -> dict[s
 
 
 def _has_colours_first(source: Source, rows: RaggedTable, column: int) -> bool:
-    """MeshLab writes NCOFF with the colour before the normal, and others with it after."""
+    """Tell whether an NCOFF file has the colour before the normal, as MeshLab writes it."""
     if rows.narrowest != rows.widest or rows.widest - column not in (6, 7):
         return False
     table = rows.table(column, rows.widest)

@@ -15,7 +15,8 @@ def encode(export: Export) -> Blocks:
     given = export.attributes["vertex"].get("color")
     colours = _colours(export, "vertex")
     added = colours is not None and given is not None and given.shape != colours.values.shape
-    prefix = b"ST" * (uv is not None) + b"C" * (colours is not None) + b"N" * (normals is not None)
+    marks = (b"ST", uv), (b"C", colours), (b"N", normals)
+    prefix = b"".join(mark for mark, values in marks if values is not None)
     yield b"%bOFF\n%b%d %d 0\n" % (prefix, export.comments(), mesh.vertex_count, mesh.face_count)
     for rows in blocks(mesh.vertex_count):
         yield lines(
@@ -35,7 +36,7 @@ def encode(export: Export) -> Blocks:
             *(colours.text(faces) if colours else ()),
             numbers(index[faces]).where(index[faces] != -1) if index is not None else b"",
         )
-    yield ALPHA_ADDED * added
+    yield ALPHA_ADDED if added else b""
 
 
 def _reals(export: Export, name: str, width: int) -> Array | None:

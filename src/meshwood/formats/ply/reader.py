@@ -13,7 +13,7 @@ from meshwood.errors import MeshwoodError
 from meshwood.formats.common.faces import face_of_corner, faces_of, offsets_of
 from meshwood.formats.common.labels import decoded
 from meshwood.formats.common.losses import counted
-from meshwood.formats.common.remarks import names_terms
+from meshwood.formats.common.remarks import mentions_unit_or_rights
 from meshwood.formats.common.source import Source
 from meshwood.formats.ply.header import (
     CORNER_PREFIX,
@@ -80,7 +80,7 @@ def read(source: Source) -> Mesh:
 
 
 def mesh_elements(elements: list[Element]) -> tuple[int | None, int | None]:
-    """Which is that of the vertices, and which that of the faces."""
+    """Return the index of the element of vertices, and that of the element of faces."""
     return _find(elements, _VERTEX_NAMES), _find(elements, _FACE_NAMES)
 
 
@@ -99,7 +99,7 @@ def _find(elements: list[Element], names: tuple[str, ...]) -> int | None:
 def read_body(source: Source, header: Header) -> Body:
     order, start = FLAVOURS[header.format][1], header.size
     if not order:
-        start -= len(codecs.BOM_UTF8) * source.data.startswith(codecs.BOM_UTF8)
+        start -= len(codecs.BOM_UTF8) if source.data.startswith(codecs.BOM_UTF8) else 0
         source.as_text()
         for element in header.elements:
             if any(p.dtype == np.float16 for p in element.properties):
@@ -109,11 +109,8 @@ def read_body(source: Source, header: Header) -> Body:
     body = body or Body(source, header.elements, start, order)
     if order and header.line_end == b"\r\n" and body.end < len(source.data):
         # Written in text mode on Windows, every LF byte gets a CR before it.
-        pairs = source.data.count(b"\r\n", start)
-        if (
-            source.data.count(b"\n", start) == pairs
-            and source.data.find(b"\n", start, body.end) >= 0
-        ):
+        all_paired = source.data.count(b"\n", start) == source.data.count(b"\r\n", start)
+        if all_paired and source.data.find(b"\n", start, body.end) >= 0:
             raise source.error("the binary data was damaged by a change of line ends", start)
     check_end(source, body.end, body.by_line and len(header.elements) == 1)
     if body.rounding:
@@ -126,7 +123,7 @@ def read_body(source: Source, header: Header) -> Body:
 
 
 def _after_blank_line(source: Source, header: Header) -> Body | None:
-    """A line end after the header is binary data, unless only the rest fills the file exactly."""
+    """Read a binary body, skipping a line end before it if only then it fills the file exactly."""
     if not header.line_end or not source.data.startswith(header.line_end, header.size):
         return None
     for start in (header.size, header.size + len(header.line_end)):
@@ -148,14 +145,16 @@ def _metadata(header: Header) -> dict[str, Any]:
         comments = [line for line in comments if not line.startswith(METADATA_MARK)]
     else:
         carried = {}
-    comments = [line for line in comments if not _SIGNATURE.fullmatch(line) or names_terms(line)]
+    comments = [
+        line for line in comments if not _SIGNATURE.fullmatch(line) or mentions_unit_or_rights(line)
+    ]
     return carried | decoded(header.texts | {"comments": comments})
 
 
 def _keep_small_elements(
     source: Source, others: list[tuple[Element, Columns]], metadata: dict[str, Any]
 ) -> None:
-    """Tables such as a camera go to the metadata. One that may name vertices would go stale."""
+    """Put small tables, such as a camera, in the metadata, unless they may hold vertex indices."""
     kept: dict[str, Any] = {}
     for element, columns in others:
         if not element.count or not columns:
@@ -178,7 +177,7 @@ def _keep_small_elements(
 
 
 def _spelled(columns: Columns, names: tuple[str, ...]) -> dict[str, Array]:
-    """The single-valued columns with the first few of `names`, in any letter case."""
+    """Return the scalar columns called `names`, in any letter case, up to the first one missing."""
     single = {k: v for k, v in columns.items() if isinstance(v, np.ndarray) and v.ndim == 1}
     found = {}
     for name in names:
@@ -247,7 +246,7 @@ def _sizes(faces: Array | Polygons) -> Array:
 
 
 def _unroll(corners: Array, sizes: Array) -> Array:
-    """The triangles of strips that end at -1. Those that repeat a vertex only join strips."""
+    """Turn strips, which end at -1, into triangles. Drop those that only join two strips."""
     strip = np.insert(corners.astype(np.int32), offsets_of(sizes)[:-1], -1)
     place = np.arange(len(strip), dtype=np.int32)
     step = place - np.maximum.accumulate(np.where(strip < 0, place, 0))
@@ -284,7 +283,7 @@ def _corner_attributes(columns: Columns, faces: Array | Polygons) -> dict[str, A
 def _attributes(
     source: Source, domain: str, columns: Columns, metadata: dict[str, Any]
 ) -> dict[str, Array]:
-    """The columns in their order, with those of a normal, a colour or a uv side by side."""
+    """Turn columns into attributes, in order, joining those of a normal, a colour or a uv."""
     groups: dict[str, tuple[str, Array]] = {}
     grouped: set[str] = set()
     for name, spellings in SPELLINGS.items():

@@ -143,7 +143,7 @@ def _native(data: Array, dtype: np.dtype[Any], order: str) -> Array:
 
 
 def _unpack_even(data: Array, element: Element, order: str) -> tuple[Columns, int] | None:
-    """The quick way, if every list is as long as in the first record."""
+    """Unpack records quickly if every list is as long as in the first one. Else return None."""
     layout, count = element.layout(), element.count
     first, whole = measure_records(data, 1, layout, order == ">")
     stride = int(_record_sizes(layout, first)[0])
@@ -193,7 +193,7 @@ def _unpack_uneven(
 
 
 def side_by_side(columns: Sequence[Array]) -> Array:
-    """A table of `columns`. Those that already lie so in the file are copied a row at a time."""
+    """Stack `columns` into a table. If they are adjacent in the file, copy whole rows at once."""
     first, size = columns[0], columns[0].itemsize
     found = [(c.dtype, c.strides, c.ctypes.data - i * size) for i, c in enumerate(columns)]
     row, stride = size * len(columns), first.strides[0]
@@ -205,9 +205,9 @@ def side_by_side(columns: Sequence[Array]) -> Array:
 
 
 def check_end(source: Source, end: int, aligned: bool = False) -> None:
-    """Anything after the last record is either remarks, or a sign that a count is wrong.
+    """Warn of data after the last record. Numbers there mean a wrong count, and are an error.
 
-    That is no error if the records that were read must be `aligned` all the same.
+    They are not if the records are `aligned`, one to a line, so that none can have been misread.
     """
     rest = source.data[end : end + 4096]
     if source.is_text and not aligned and rest and rest[:1] in b"+-.0123456789":

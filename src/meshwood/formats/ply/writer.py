@@ -38,7 +38,7 @@ _COMMENT_WIDTH = 200  # some readers have a short buffer for a line
 
 
 class _Field(NamedTuple):
-    """Single values under one name a column, or else a list for each row or for each face."""
+    """A scalar property for each column of `values`, or one list property if `longest` is set."""
 
     names: tuple[str, ...]
     values: Array
@@ -102,7 +102,7 @@ def encode(export: Export) -> Blocks:
 
 
 def _suit_readers(export: Export) -> None:
-    """MeshLab, for one, passes over colours and texture coordinates of other types."""
+    """Give colours and texture coordinates the usual types, since MeshLab ignores others."""
     for domain, held in export.attributes.items() if export.converts else ():
         for name, dtype, widths in ("color", np.uint8, (3, 4)), ("uv", np.float32, (2,)):
             values = held.get(name)
@@ -117,7 +117,7 @@ def _suit_readers(export: Export) -> None:
 
 
 def _typed(export: Export, values: Array, what: str) -> Array:
-    """`values` in a type that PLY has. Those that few programs read are kept only from a PLY."""
+    """Convert `values` to a type that PLY has. Rare types are kept only if a PLY had them."""
     dtype, text = values.dtype, export.format == "ply-ascii"
     rare_allowed = (export.mesh.format or "").startswith("ply")
     if dtype.kind == "f":
@@ -154,7 +154,7 @@ def _spelling(export: Export, name: str, values: Array, used: set[str]) -> tuple
 
 
 def _corner_name(export: Export, name: str) -> str:
-    """Among faces of mixed sizes, the lengths of a list show that it is for corners."""
+    """Name a corner attribute. Among faces of mixed sizes, its lengths make a prefix needless."""
     if name == "uv":
         return "texcoord"
     taken = name in export.attributes["face"] or name.lower() in ("texcoord", "vertex_indices")
@@ -163,7 +163,7 @@ def _corner_name(export: Export, name: str) -> str:
 
 
 def _take_lengths(held: dict[str, Array], name: str) -> Array | None:
-    """The lengths that the reader put beside a table of padded lists, if that is what it is."""
+    """Remove and return `NAME_length`, if the attribute `name` is a table of padded lists."""
     table, lengths = held[name], held.get(name + LENGTH_SUFFIX)
     if lengths is None or lengths.dtype != np.int32 or (table.ndim, lengths.ndim) != (2, 1):
         return None
@@ -199,7 +199,7 @@ def _add_attributes(export: Export, domain: str, fields: list[_Field], largest: 
 
 
 def _other_elements(export: Export) -> list[tuple[str, int, list[_Field]]]:
-    """The small tables that the reader kept in the metadata, if that is what it holds."""
+    """Turn the small tables that the reader kept in the metadata back into elements."""
     elements, used = [], {"vertex", "face"}
     try:
         for name, columns in export.metadata["elements"].items():

@@ -21,7 +21,7 @@ PLACED_BYTES, ATTRIBUTE_BYTES, VERTEX_BYTES, FACE_BYTES, LETTER_BYTES = 2000, 20
 
 @dataclass(eq=False)
 class Part:
-    """Vertices, which several lists of triangles may share."""
+    """A set of vertices with their attributes, which several lists of triangles may share."""
 
     vertices: Array
     attributes: dict[str, Array] = field(default_factory=dict)
@@ -91,13 +91,7 @@ def join_parts(placed: Sequence[Placed], losses: Losses) -> Mesh:
     )
 
 
-def flatten(
-    scene: Any,
-    convert: Callable[[Any], Mesh],
-    losses: Losses,
-    limits: Limits,
-    where: str = "the scene",
-) -> Mesh:
+def flatten(scene: Any, convert: Callable[[Any], Mesh], losses: Losses, limits: Limits) -> Mesh:
     """Join a trimesh scene into one mesh, in the order of its geometry, with an object for each."""
     meshes = {
         k: convert(part) for k, part in scene.geometry.items() if not hasattr(part, "entities")
@@ -112,8 +106,8 @@ def flatten(
         losses.append(f"not carried: {counted(len(meshes) - len(used), 'part')} outside the scene")
     if len(used) < len(nodes):
         losses.append("instances become copies")
-    limits.check("vertices", sum(meshes[name].vertex_count for _, _, name in nodes), where)
-    limits.check("faces", sum(meshes[name].face_count for _, _, name in nodes), where)
+    limits.check("vertices", sum(meshes[name].vertex_count for _, _, name in nodes), "the scene")
+    limits.check("faces", sum(meshes[name].face_count for _, _, name in nodes), "the scene")
     placed = []
     for node, matrix, name in nodes:
         mesh, title = meshes[name], str(name if len(used) == len(nodes) else node)

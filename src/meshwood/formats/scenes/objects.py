@@ -19,7 +19,7 @@ def finite_positions(export: Export, dtype: DTypeLike) -> Array:
 
 
 def objects_of(export: Export) -> Iterator[tuple[str, slice, Array]]:
-    """The name, vertices and faces of each object, if they follow one another; else the whole."""
+    """Yield each object's name, vertices and faces, or the whole mesh if objects interleave."""
     faces = export.mesh.corners.reshape(-1, 3)
     names, column = export.labels("object")
     starts = np.flatnonzero(np.diff(column, prepend=-2))

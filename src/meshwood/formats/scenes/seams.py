@@ -10,7 +10,7 @@ _WIDTHS = {"uv": (2, 3), "normal": (3,), "color": (3, 4)}
 
 
 def split_at_seams(export: Export) -> None:
-    """Go on with a copy of a vertex, right after it, for each other value that its corners have."""
+    """Move corner values to the vertices, copying a vertex for each further value that it has."""
     mesh, on_vertices, found = export.mesh, export.attributes["vertex"], dict[str, Array]()
     for name, widths in _WIDTHS.items() if mesh.face_count else ():
         if name not in on_vertices and (values := export.take("corner", name, widths)) is not None:

@@ -10,7 +10,7 @@ from meshwood.formats.common._binary import copy_rows, weld
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.labels import Labels
 from meshwood.formats.common.losses import counted
-from meshwood.formats.common.remarks import is_telling
+from meshwood.formats.common.remarks import is_informative
 from meshwood.formats.common.source import Source
 from meshwood.formats.sniff import fits_binary_stl, text_head
 from meshwood.formats.text._parse import Parser
@@ -99,7 +99,7 @@ def _read_binary(source: Source) -> Mesh:
         None,
         normals.astype(np.float32, copy=False),
         {"attribute_word": words} if words.any() else {},
-        {"stl_header": header.decode("latin-1")} if _is_telling(header) else {},
+        {"stl_header": header.decode("latin-1")} if _is_informative(header) else {},
         "stl",
     )
     if count < claimed and claimed not in _UNKNOWN_COUNTS and not _is_closed(mesh):
@@ -107,9 +107,9 @@ def _read_binary(source: Source) -> Mesh:
     return mesh
 
 
-def _is_telling(header: bytes) -> bool:
-    """Most only name a program. What follows a zero byte may be stray memory."""
-    return is_telling(header.partition(b"\0")[0].strip()) or bool(_SETTING.search(header))
+def _is_informative(header: bytes) -> bool:
+    """Tell whether a header says more than a program's name. After a zero byte it may be junk."""
+    return is_informative(header.partition(b"\0")[0].strip()) or bool(_SETTING.search(header))
 
 
 def _cut_short(source: Source, claimed: int, room: int) -> Exception:
@@ -120,7 +120,7 @@ def _cut_short(source: Source, claimed: int, room: int) -> Exception:
 
 
 def _facet_count(source: Source, claimed: int, room: int) -> int:
-    """How many facets to read, of the `room` that the length of the file has."""
+    """Decide how many facets to read, given the count `claimed` and the `room` in the file."""
     data = source.data
     whole = data[START + 50 * room :] in (b"", b"\n", b"\r\n", b"\x1a", b"\0")
     if claimed <= room:

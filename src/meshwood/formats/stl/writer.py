@@ -44,9 +44,8 @@ def _binary(export: Export) -> Blocks:
 def _text(export: Export) -> Blocks:
     names, column = export.runs("object")
     # The last name, which is empty, is that of the faces in no object.
-    titles = [b" " + export.encoded(name, rb"(?i:(?<!\S)facet(?= normal ))") for name in names] + [
-        b""
-    ]
+    unsafe = rb"(?i:(?<!\S)facet(?= normal ))"
+    titles = [*(b" " + export.encoded(name, unsafe) for name in names), b""]
     starts = np.diff(column, prepend=-2) != 0
     order = list(dict.fromkeys(column[starts & (column >= 0)].tolist()))
     if order != list(range(len(names))) or not len(column):
@@ -68,7 +67,7 @@ def _text(export: Export) -> Blocks:
 
 
 def _facets(export: Export, dtype: type) -> Iterator[tuple[slice, Array, Array, Array]]:
-    """For each block: its faces, their offsets, the point at each corner, and the normals."""
+    """Yield the faces of each block, their offsets, the point at each corner, and the normals."""
     mesh, text = export.mesh, export.format != "stl"
     positions = export.cast(export.positions(), dtype, "positions", text=text)
     _warn_of_vertices(export, positions)
@@ -96,7 +95,7 @@ def _warn_of_vertices(export: Export, positions: Array) -> None:
 
 
 def _normals(points: Array, offsets: Array) -> Array:
-    """Unit normals by the first three corners; zero where those give no direction."""
+    """Compute unit normals from each face's first three corners, or zero if those are in line."""
     with np.errstate(all="ignore"):
         a, b, c = (points.take(offsets[:-1] + i, axis=0).T.astype(float, "C") for i in range(3))
         u, v = b - a, c - a

@@ -113,7 +113,7 @@ class Parser:
         return self.s.fault - self.origin, self.s.expected.decode("ascii")
 
     def doubt(self) -> int | None:
-        """The offset of a number such as 1,234 in a text that otherwise has decimal points."""
+        """Return the offset of an ambiguous number, such as 1,234 among decimal points."""
         if self.s.doubt == cython.NULL or self.s.saw_comma or not self.s.saw_point:
             return None
         return self.s.doubt - self.origin
@@ -171,7 +171,7 @@ class Parser:
     @cython.nogil
     @cython.exceptval(-1)
     def add_row(self, values: Sink, widths: Sink, least: cython.int) -> cython.int:
-        """The numbers left on the line: `least` or more."""
+        """Append the numbers that are left on the line, of which there must be `least` or more."""
         s: cython.pointer[Scanner] = cython.address(self.s)
         width: cython.uchar = 0
         self.pointed = 0
@@ -188,7 +188,7 @@ class Parser:
     @cython.nogil
     @cython.exceptval(-1)
     def add_lax_row(self, values: Sink, widths: Sink, least: cython.int) -> cython.int:
-        """Of normals or texture coordinates. One that is no numbers is missing."""
+        """Append a normal or a texture coordinate. One that cannot be parsed counts as missing."""
         start: Text = self.s.at
         size: cython.Py_ssize_t = values.size
         self.add_row(values, widths, least)
@@ -321,7 +321,7 @@ class Parser:
     @cython.nogil
     @cython.exceptval(check=False)
     def skip_statement(self) -> cython.void:
-        """Only a backslash after a blank continues a name: a Windows path may end in one."""
+        """Skip a statement. A backslash continues it only after a blank: paths may end in one."""
         s: cython.pointer[Scanner] = cython.address(self.s)
         while s.at != s.end and not is_line_end(s.at[0]):
             if s.at[0] == ord("#") and ends_token(s, s.at + 1):
@@ -409,7 +409,7 @@ class Parser:
     @cython.nogil
     @cython.exceptval(check=False)
     def skip_solid_name(self) -> cython.void:
-        """To the end of the line, or to a facet on the same line."""
+        """Skip to the end of the line, or to a facet on the same line."""
         s: cython.pointer[Scanner] = cython.address(self.s)
         while s.at != s.end and not is_line_end(s.at[0]):
             if s.at[0] == ord(" ") and spelled(s.at + 1, "facet") and s.at[6] == ord(" "):

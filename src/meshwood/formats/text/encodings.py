@@ -20,7 +20,7 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def without_mark(data: bytes, errors: str = "strict") -> bytes:
-    """`data` with no byte-order mark, and in UTF-8 if it was in UTF-16 or UTF-32."""
+    """Remove the byte-order mark, and recode UTF-16 or UTF-32 as UTF-8."""
     if encoding := wide_encoding(data):
         data = data.decode(encoding, errors).encode()
     return data.removeprefix(codecs.BOM_UTF8)

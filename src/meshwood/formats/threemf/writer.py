@@ -51,7 +51,7 @@ def encode(export: Export) -> Blocks:
 
 
 def _entry(name: str) -> ZipInfo:
-    """With no date, so that one mesh always gives one file."""
+    """Make a zip entry with no date, so that one mesh always gives the same file."""
     entry = ZipInfo(name)
     entry.compress_type, entry.external_attr = ZIP_DEFLATED, 0o644 << 16
     return entry
@@ -61,7 +61,7 @@ def _model(export: Export, positions: Array, proper: Array) -> Blocks:
     known = isinstance(unit := export.metadata.get("unit"), str) and unit in MILLIMETRES
     unit = export.metadata.pop("unit") if known else DEFAULT_UNIT
     palette, colours = _colours(export)
-    spaces = f'xmlns="{CORE}"' + f' xmlns:m="{MATERIALS}"' * bool(palette)
+    spaces = f'xmlns="{CORE}" xmlns:m="{MATERIALS}"' if palette else f'xmlns="{CORE}"'
     yield f'{_XML}<model unit="{unit}" {spaces}>\n<resources>\n'.encode()
     if palette:
         yield b'<m:colorgroup id="1">\n'
@@ -80,9 +80,8 @@ def _model(export: Export, positions: Array, proper: Array) -> Blocks:
         yield b"<mesh>\n<vertices>\n"
         yield from _elements(b"<vertex", positions[rows], b"x y z")
         yield b"</vertices>\n<triangles>\n"
-        yield from _elements(
-            b"<triangle" + b' pid="1"' * bool(palette), table, b"v1 v2 v3 p1 p2 p3"
-        )
+        start = b'<triangle pid="1"' if palette else b"<triangle"
+        yield from _elements(start, table, b"v1 v2 v3 p1 p2 p3")
         yield b"</triangles>\n</mesh>\n</object>\n"
     items = "".join(f'<item objectid="{number}"/>\n' for number in ids)
     yield f"</resources>\n<build>\n{items}</build>\n</model>\n".encode()
@@ -97,7 +96,7 @@ def _elements(start: bytes, table: Array, names: bytes) -> Blocks:
 
 
 def _colours(export: Export) -> tuple[list[int], Array]:
-    """The distinct ones, and which of them each corner of each triangle has."""
+    """Return the distinct colours, and the index among them of each corner of each triangle."""
     mesh, each = export.mesh, np.arange(len(export.mesh.corners))
     for domain, rows in ("corner", each), ("vertex", mesh.corners), ("face", each // 3):
         if (colours := export.take(domain, "color", (3, 4))) is not None:
