@@ -14,7 +14,7 @@ def comb(teeth):
 
 
 def spiral(count):
-    angles = np.arange(count) / 3
+    angles = np.arange(count) * np.pi / 10
     arms = [(angles + start) * np.exp(1j * angles) for start in (9, 6)]
     return [(z.real, z.imag) for z in (*arms[0], *arms[1][::-1])]
 

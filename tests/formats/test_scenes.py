@@ -22,6 +22,7 @@ from support.scene_files import Scene, every_kind
 
 from meshwood.errors import LimitError, MeshwoodError
 from meshwood.formats import read
+from meshwood.formats.common import budget
 from meshwood.formats.scenes.matrices import product
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
@@ -188,3 +189,13 @@ def test_a_flattened_scene_is_the_same_under_any_blas_kernel(tmp_path):
         for kernel in ({}, {"OPENBLAS_CORETYPE": "Prescott"})
     }
     assert len(outputs) == 1
+
+
+def test_side_files_count_towards_the_size_of_a_scene(tmp_path, monkeypatch):
+    monkeypatch.setattr(budget, "ANY_FILE_BYTES", 0)
+    monkeypatch.setattr(budget, "MOST_EXPANSION", 10)
+    scene = json.loads(dump(Mesh(np.zeros((10_000, 3), "f4")), "gltf"))
+    (tmp_path / "a.bin").write_bytes(bytes(120_000))
+    scene["buffers"][0]["uri"] = "a.bin"
+    (tmp_path / "a.gltf").write_text(json.dumps(scene))
+    assert read(tmp_path / "a.gltf").vertex_count == 10_000
