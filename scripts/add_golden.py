@@ -11,8 +11,7 @@ from unittest.mock import patch
 import numpy as np
 
 import meshwood
-from meshwood import Mesh, Triangulation, compress, encode
-from meshwood.codec import trials
+from meshwood import Mesh, Triangulation, compress, encode, rivals
 from meshwood.exact import stl, storing
 from meshwood.scenes import groups
 
@@ -134,7 +133,7 @@ def welded_files() -> Iterator[tuple[str, bytes]]:
         ),
         "soup": Mesh(points[faces.ravel()], np.arange(faces.size).reshape(-1, 3)),
     }
-    with patch.object(trials, "MOSTLY_SPLIT", 0), patch.object(trials, "TINY", 0):
+    with patch.object(rivals, "MOSTLY_SPLIT", 0), patch.object(rivals, "TINY_MESH", 0):
         for name, mesh in meshes.items():
             yield f"welded-{name}.mwd", compress(mesh, check=True)
             yield f"welded-{name}-reordered.mwd", compress(mesh, keep_order=False, check=True)

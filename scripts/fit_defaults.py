@@ -16,8 +16,8 @@ from meshwood.codec.container.precision import Precision
 from meshwood.codec.values.domains import Domains
 from meshwood.codec.values.prediction.rows import NO_UNFOLDINGS
 from meshwood.codec.values.prediction.weights import DEFAULT_WEIGHTS
+from meshwood.codec.values.rounding.grids import round_table
 from meshwood.codec.values.search._fit import fit_weights
-from meshwood.codec.values.search.rounding import round_table
 
 BITS, ROWS_A_MESH = 14, 6000
 NAMED_ROWS, ALONG = 10, 15  # the first places of a stencil, and the first weights

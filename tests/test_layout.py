@@ -11,7 +11,7 @@ SOURCE = Path(__file__).resolve().parent.parent / "src" / "meshwood"
 LAYERS = {
     "meshwood": "maps woods bijection codec formats exact scenes draw batch cli".split(),
     "meshwood.codec": "container entropy connectivity order values fast printing".split(),
-    "meshwood.codec.values": "numbers traversal copies prediction attributes".split(),
+    "meshwood.codec.values": "numbers rounding traversal copies prediction attributes".split(),
 }
 
 

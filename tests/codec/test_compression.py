@@ -13,7 +13,7 @@ from support.checker import assert_identical, assert_permuted, same_bits
 
 import meshwood
 from meshwood import Mesh, MeshwoodError, compress, compress_with_details, decompress
-from meshwood.codec import trials
+from meshwood.codec import encoding
 
 
 def dressed(mesh, rng):
@@ -194,12 +194,12 @@ def test_a_mesh_spoilt_after_its_check_is_refused():
 
 
 def test_the_check_catches_a_faulty_encoder(monkeypatch):
-    real = trials.encode_values
+    real = encoding.encode_values
 
     def faulty(connectivity, domain, values, *others):
         return real(connectivity, domain, values + 1, *others)
 
-    monkeypatch.setattr(trials, "encode_values", faulty)
+    monkeypatch.setattr(encoding, "encode_values", faulty)
     for options in {}, {"bits": 10}:
         with pytest.raises(MeshwoodError, match=r"failed its check.*the positions"):
             compress(shapes.bumpy_torus(100), check=True, **options)

@@ -129,7 +129,7 @@ def _pack_lossy(
     file: Input, data: bytes, found: Found, settings: Settings, company: Company
 ) -> Packed:
     """Or the exact file after all, if that is smaller: asking for less never costs more."""
-    from meshwood.exact.probe import packed_within
+    from meshwood.exact.size_estimate import packed_within
 
     file.counted.digest = hashlib.sha256(data)
     if isinstance(found.contents, Maps):

@@ -2,7 +2,7 @@
 
 The faces are coded first, up to renumbering. The order and the values follow, each predicted from
 what the decoder has by then. Stored files depend on the subpackages, so what those compute is
-FROZEN, except where the path has `search` in it: the encoder's choices may change.
+FROZEN, except where the path has `search` or `rounding` in it: those are the encoder's choices.
 
 container/      the file, its sections, and the precision of an array
 entropy/        the range coder, and the learning model
@@ -15,10 +15,11 @@ printing/       a file's own bytes, from its mesh and a layout
 compression, decompression   a mesh, through all of these
 request         what an encoder of either profile is asked for, and gives
 welding         vertices at one position, coded once; frozen
-trials          the shortest of several ways to code a mesh
+encoding        the encoder of the default profile
+trials          the shortest of several ways to code a mesh, in either profile
 restoration     the bytes of an exact file, checked by their digest
 background      work for the second core
-reordering      the order of a mesh whose own is dropped; frozen, since `verify` repeats it
+reordering      the order of a mesh whose own is dropped
 verification    whether a file gives back a mesh
 bare            the code of one triangulation, with no container
 collection, lex_entries      many triangulations, or many lists of faces, in one file

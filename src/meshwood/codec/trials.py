@@ -1,148 +1,176 @@
-"""The sections of a mesh, coded in each way that may be the shortest. Nothing here is frozen.
+"""The sections of a mesh in either profile, with the trials that `meshwood.rivals` lists for it.
 
-The ways are welded or not, with loose vertices sorted or not, and rounded or not. The last two are
-why asking for less does not cost more.
+The mesh is coded once with the likely choices. Each rival then changes one choice of the best code
+so far, and keeps the others.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from meshwood import rivals
 from meshwood._progress import report, stage
-from meshwood.arrays import Array, first_places
-from meshwood.codec.connectivity.decoded import Connectivity
-from meshwood.codec.container.fields import POSITIONS, Field, Places, array_section, arrays_of
+from meshwood.arrays import Array
+from meshwood.codec.container.fields import POSITIONS, Field, arrays_of
 from meshwood.codec.container.metadata import encode_metadata
 from meshwood.codec.container.precision import EXACT, largest_error
-from meshwood.codec.container.sections import SAME_ARRAY, Kind, Section
-from meshwood.codec.container.varint import varint
-from meshwood.codec.fast.encoding import encode_fast
-from meshwood.codec.order.section import encode_order
-from meshwood.codec.reordering import with_loose_sorted
-from meshwood.codec.request import FEW_LOOSE, Coded, Request
-from meshwood.codec.values.domains import Domains
-from meshwood.codec.values.search.rounding import may_beat_rounding
-from meshwood.codec.values.section import Encoded, encode_values
-from meshwood.codec.welding import encode_connectivity, weld
+from meshwood.codec.encoding import DefaultEncoder
+from meshwood.codec.fast.encoding import FastEncoder
+from meshwood.codec.request import ArrayCode, Coded, Encoder, Request
+from meshwood.codec.values.search.exact_values import may_be_shorter_exact
+from meshwood.codec.values.traversal.spatial import spatial_order
+from meshwood.codec.welding import weld
 from meshwood.mesh import Mesh
 
-# Shares of the vertices that welding saves. Between these it lost by up to 30% and won by up to
-# 25%, so both ways are tried; also on tiny meshes, where a few bytes decide.
-HARDLY_SPLIT, MOSTLY_SPLIT, TINY = 0.02, 0.5, 100
-LEAST_REPEATED = 48  # bytes; a shorter code is not worth needing version 2 for
+
+class _Attempt(NamedTuple):
+    """A whole code, and the choices that a rival inherits from it."""
+
+    coded: Coded
+    exact: frozenset[Field]  # the arrays that are not rounded
+    loose: Array  # the vertices in no face, in the order in which they are stored
+    doubts_rounding: bool  # the positions are rounded, and show signs of being shorter exact
 
 
 def encode_sections(mesh: Mesh, request: Request) -> Coded:
-    """Store the arrays that have a precision. For a checked mesh, under DefaultFloats."""
-    welds, found = _welds(mesh, request), list[Coded]()
-    for done, welded in enumerate(welds):
-        with stage(done / len(welds), (done + 1) / len(welds)):
-            found += (
-                [encode_fast(mesh, welded, request)]
-                if request.fast
-                else _ways(mesh, welded, request)
-            )
-    return found[0] if len(found) == 1 else min(found, key=lambda coded: coded.size)
+    """Code the faces, and the arrays that have a precision.
+
+    The mesh must have been checked, and the caller must be under DefaultFloats.
+    """
+    likely, *others = _welds(mesh, request)
+    with stage(0, 1 / (1 + len(others))):
+        first = _Arrays(mesh, likely, request).best()
+
+    def rewelded(welded: Mesh | None, best: _Attempt) -> _Attempt | None:
+        with stage(0.5, 1):
+            return _Arrays(mesh, welded, request).rival(best)
+
+    return rivals.shortest(first, [partial(rewelded, w) for w in others], _size).coded
+
+
+def _size(attempt: _Attempt) -> int:
+    return attempt.coded.size
 
 
 def _welds(mesh: Mesh, request: Request) -> list[Mesh | None]:
+    """List the welded faces, None for the faces as given, or both with the likelier first."""
     welded = weld(mesh, request.apart) if POSITIONS in request.precisions else None
-    if welded is None or (saved := 1 - welded.vertex_count / mesh.vertex_count) < HARDLY_SPLIT:
+    saved = 1 - welded.vertex_count / mesh.vertex_count if welded else 0
+    if saved < rivals.HARDLY_SPLIT:
         return [None]
     if request.fast and request.apart is None:
         return [welded]
-    return [welded] if saved > MOSTLY_SPLIT and mesh.vertex_count > TINY else [None, welded]
+    if saved > rivals.MOSTLY_SPLIT and mesh.vertex_count > rivals.TINY_MESH:
+        return [welded]
+    return [welded, None] if saved > rivals.LIKELY_SPLIT else [None, welded]
 
 
-def _ways(mesh: Mesh, welded: Mesh | None, request: Request) -> Iterator[Coded]:
-    first, connectivity, places = encode_connectivity(mesh, welded)
-    report(0.2)
-    before, orders = [first], [places]
-    if request.keep_order:
-        before.append(Section(Kind.ORDER, *encode_order(connectivity, places, request.quick)))
-    elif request.sort_loose:
-        by_place = with_loose_sorted(mesh, connectivity, places)
-        moved = np.count_nonzero(by_place.vertices != places.vertices)
-        orders = [by_place, places] if moved > FEW_LOOSE * mesh.vertex_count else [by_place]
-    after = [encode_metadata(mesh.metadata)] if mesh.metadata else []
-    for places in orders:
-        for sections, error in _arrays(mesh, connectivity, places, request):
-            yield Coded([*before, *sections, *after], None if request.keep_order else places, error)
+def likely_orders(points: Array, *orders: Array) -> list[Array]:
+    """Sort orders of the points by about how many bits the steps from each to the next take."""
+
+    def bits(order: Array) -> float:
+        with np.errstate(all="ignore"):
+            steps = np.abs(np.diff(points[order].astype(np.float64), axis=0))
+            return float(np.log2(steps + steps.max(initial=0) / 2**14 + 1e-300).sum())
+
+    return [orders[0]] if np.array_equal(*orders) else sorted(orders, key=bits)
 
 
-def _arrays(
-    mesh: Mesh, connectivity: Connectivity, places: Places, request: Request
-) -> Iterator[tuple[list[Section], float]]:
-    """With the positions as asked for, and then exact if that may be shorter."""
-    arrays = {field: values for field, values in arrays_of(mesh) if field in request.precisions}
-    if (positions := arrays.pop(POSITIONS, None)) is None:
-        yield _attributes(Domains(connectivity), arrays, places, request, []), 0.0
-        return
-    order, asked = places.vertices, request.precisions[POSITIONS]
-    if (split := connectivity.split) is not None:
-        positions = positions[order[first_places(split.welded, connectivity.vertex_count)]]
-        order = np.arange(len(positions), dtype=np.int32)
-    # Exact normals are predicted far better from exact positions.
-    guided = any(
-        values.dtype.kind == "f"
-        and values.shape[1:] == (3,)
-        and not request.precisions[f].tolerance
-        for f, values in arrays.items()
-    )
-    for precision in asked, EXACT:
-        report(0.4)
-        domains = Domains(connectivity)
-        code = encode_values(domains, "positions", positions, order, precision, str(POSITIONS))
-        error = 0.0
-        if request.measure and precision != EXACT:
-            error = largest_error(code.given, code.restored.table)
-        sections = [array_section(POSITIONS, asked, code.method, code.data)]
-        del code
-        yield _attributes(domains, arrays, places, request, sections), error
-        # A tolerance promises a grid that all meshes share, so it always rounds.
-        if not asked.bits or not (guided or may_beat_rounding(positions, asked, sections[0].data)):
-            break
+class _Arrays:
+    """Codes the faces of a mesh once, and its arrays once for each attempt."""
 
+    def __init__(self, mesh: Mesh, welded: Mesh | None, request: Request) -> None:
+        self.mesh, self.request = mesh, request
+        self.encoder: Encoder = (FastEncoder if request.fast else DefaultEncoder)(
+            mesh, welded, request
+        )
+        self.arrays = {f: values for f, values in arrays_of(mesh) if f in request.precisions}
+        self.metadata = [encode_metadata(mesh.metadata)] if mesh.metadata else []
 
-def _attributes(
-    domains: Domains,
-    arrays: dict[Field, Array],
-    places: Places,
-    request: Request,
-    sections: list[Section],
-) -> list[Section]:
-    """Their sections, after those given."""
-    sections, earlier = list(sections), dict[Hashable, tuple[int, Array]]()
-    for done, (field, values) in enumerate(arrays.items()):
-        report(0.6 + 0.4 * done / len(arrays))
-        precision = request.precisions[field]
-        key = field.kind, precision, values.dtype.str, values.shape, _sample(values)
-        number, same = earlier.setdefault(key, (len(sections), values))
-        if number < len(sections) and _pays_to_repeat(sections[number], same, values):
-            sections.append(array_section(field, precision, SAME_ARRAY, varint(number)))
-            continue
-        code = _attribute(domains, field, values, places, request)
-        sections.append(array_section(field, precision, code.method, code.data))
-        del code
-    return sections
+    def best(self) -> _Attempt:
+        """Code the arrays with the likely choices, and then try the rivals for these faces."""
+        exact = frozenset(f for f in self.arrays if self.request.precisions[f] == EXACT)
+        likely, *others = self._loose_orders()
+        first = self._attempt(exact, likely)
+        assert first is not None
+        flips = [partial(self.rival, loose=order) for order in others]
+        flips += [partial(self.rival, exact=fields) for fields in self._left_exact(first)]
+        return rivals.shortest(first, flips, _size)
 
+    def rival(
+        self, best: _Attempt, *, exact: frozenset[Field] = frozenset(), loose: Array | None = None
+    ) -> _Attempt | None:
+        """Code the arrays as in `best`, but with more of them exact or with another order."""
+        return self._attempt(best.exact | exact, best.loose if loose is None else loose, best)
 
-def _attribute(
-    domains: Domains, field: Field, values: Array, places: Places, request: Request
-) -> Encoded:
-    precision = request.precisions[field]
-    given = domains, field.domain, values, places.of(field)
-    code = encode_values(*given, precision, str(field))
-    if (precision.bits or field in request.optional) and (
-        values.shape[1:] == (3,) or may_beat_rounding(values, precision, code.data)
-    ):
-        return min(code, encode_values(*given, EXACT, str(field)), key=lambda c: len(c.data))
-    return code
+    def _loose_orders(self) -> list[Array]:
+        """List the orders of the loose vertices that are worth coding, with the likelier first."""
+        loose, points, request = self.encoder.loose, self.mesh.vertices, self.request
+        if request.keep_order or not request.sort_loose or points is None or len(loose) < 2:
+            return [loose]
+        orders = likely_orders(points, loose[spatial_order(points[loose])], loose)
+        many = rivals.MANY_LOOSE_FAST if request.fast else rivals.MANY_LOOSE
+        return orders if len(loose) > many * len(points) else orders[:1]
 
+    def _left_exact(self, first: _Attempt) -> Iterator[frozenset[Field]]:
+        """Yield the sets of arrays to try exact: the positions, and those with their normals."""
+        # A tolerance promises a grid that all meshes share, so it always rounds the positions.
+        if POSITIONS in first.exact or not self.request.precisions.get(POSITIONS, EXACT).bits:
+            return
+        normals = {f for f in self.arrays if self._may_be_exact_normals(f)}
+        if first.doubts_rounding or normals & first.exact:
+            yield frozenset({POSITIONS})
+        if normals - first.exact:
+            yield frozenset({POSITIONS, *normals})
 
-def _sample(values: Array) -> bytes:
-    return values[:: len(values) // 64 + 1].tobytes()
+    def _may_be_exact_normals(self, field: Field) -> bool:
+        """Say whether the array may be exact normals, which exact positions predict very well."""
+        values, request = self.arrays[field], self.request
+        if request.fast or field == POSITIONS or request.precisions[field].tolerance:
+            return False
+        return values.dtype.kind == "f" and values.shape[1:] == (3,)
 
+    def _attempt(
+        self, exact: frozenset[Field], loose: Array, best: _Attempt | None = None
+    ) -> _Attempt | None:
+        """Code every array. Return None as soon as that is longer than `best`."""
+        encoder, request = self.encoder, self.request
+        encoder.restart(loose)
+        sections, error, doubts_rounding = list(encoder.sections), 0.0, False
+        size = sum(len(section.data) for section in sections)
+        for number, (field, values) in enumerate(self.arrays.items()):
+            report(0.4 + 0.6 * number / len(self.arrays))
+            precision = EXACT if field in exact else request.precisions[field]
+            code = encoder.encode(field, values, precision)
+            if field == POSITIONS and code.restored is not code.given:
+                error = largest_error(code.given, code.restored) if request.measure else 0.0
+                doubts_rounding = best is None and self._may_be_shorter_exact(field, code)
+            elif best is None and self._may_be_shorter_exact(field, code):
+                code = self._rounded_or_exact(field, code)
+                if code.restored is code.given:
+                    exact |= {field}
+            encoder.keep(number, field, values, code)
+            sections.append(code.section)
+            size += len(code.section.data)
+            if best is not None and size >= best.coded.size:
+                return None
+            del code  # its tables need not be in memory beside those of the next array
+        places = encoder.places() if request.needs_places and not request.keep_order else None
+        coded = Coded([*sections, *self.metadata], places, error)
+        return _Attempt(coded, exact, loose, doubts_rounding)
 
-def _pays_to_repeat(section: Section, stored: Array, values: Array) -> bool:
-    return len(section.data) > LEAST_REPEATED and stored.tobytes() == values.tobytes()
+    def _may_be_shorter_exact(self, field: Field, code: ArrayCode) -> bool:
+        precision, fast = self.request.precisions[field], self.request.fast
+        if code.restored is code.given or not (precision.bits or field in self.request.optional):
+            return False
+        if field != POSITIONS and not fast and code.given.shape[1] == 3:
+            return True  # normals, of which the positions may predict every digit
+        return may_be_shorter_exact(code.given, precision, len(code.section.data), fast=fast)
+
+    def _rounded_or_exact(self, field: Field, rounded: ArrayCode) -> ArrayCode:
+        def exact(_: ArrayCode) -> ArrayCode:
+            return self.encoder.encode(field, self.arrays[field], EXACT)
+
+        return rivals.shortest(rounded, [exact], lambda code: len(code.section.data))

@@ -9,6 +9,6 @@ spelling_search  how those numbers are spelt
 text_layout      the templates and patches of such lines
 obj, off, ply, stl, lex   which numbers of a format are which array
 likeness         whether a decoder with no printer can show the mesh
-probe            whether LZMA alone might win
+size_estimate    how small LZMA or deflate would make some bytes
 storing          all of that, for one file
 """

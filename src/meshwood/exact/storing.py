@@ -20,7 +20,7 @@ from meshwood.errors import MeshwoodError
 from meshwood.exact import lex, obj, off, ply, stl
 from meshwood.exact.draft import Dissection, Unsuitable
 from meshwood.exact.likeness import looks_alike
-from meshwood.exact.probe import packed_within
+from meshwood.exact.size_estimate import packed_within
 from meshwood.formats.common.source import Source
 from meshwood.formats.text.encodings import wide_encoding
 from meshwood.limits import Limits

@@ -22,7 +22,7 @@ from meshwood.codec.printing.placing import (
 from meshwood.codec.request import Coded, Request
 from meshwood.codec.trials import encode_sections
 from meshwood.codec.values.traversal.spatial import spatial_order
-from meshwood.exact.probe import packed_within
+from meshwood.exact.size_estimate import packed_within
 from meshwood.exact.storing import QUICK_FROM
 from meshwood.formats.gltf.primitives import Mode
 from meshwood.mesh import Mesh

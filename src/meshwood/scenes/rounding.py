@@ -1,4 +1,4 @@
-"""The values of a lossy scene, written into its buffer. `verify` repeats this; it must not change.
+"""Which array of a lossy scene is rounded by which rule of `codec/values/rounding`.
 
 All arrays of a role are rounded in one pass, so that thousands of small ones cost no more.
 """
@@ -12,25 +12,26 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.codec.container.precision import EXACT, Precision
-from meshwood.codec.printing.placing import Action, unit_vectors
+from meshwood.codec.printing.placing import Action
 from meshwood.codec.values.attributes._repeats import label_rows
+from meshwood.codec.values.numbers.float_forms import unit_vectors
+from meshwood.codec.values.rounding.directions import direction_step, lattice_directions
+from meshwood.codec.values.rounding.grids import round_scene_table
+from meshwood.codec.values.rounding.steps import FINEST_UNIT_STEP, scene_steps, widest_steps
+from meshwood.codec.values.rounding.weights import weight_step, whole_shares
 from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.primitives import OWN, Slot
 from meshwood.maps._components import components
-from meshwood.scenes.directions import lattice_directions, whole_shares
-from meshwood.scenes.grids import amounts_of, chosen_steps, shortened, widest_steps
 from meshwood.scenes.pieces import Piece, Target
 from meshwood.scenes.survey import POSITIONS, Survey
 
 DIRECTIONS = "normal", "tangent"
 _GRIDDED = "uv", "color"
-FINEST = 2.0**-20  # of a direction or a weight; a float32 has little more
-COARSEST = 0.25  # of a direction, so that none becomes zero
 
 
 def option_of(role: str) -> str | None:
-    """The name by which arrays of this role can be rounded."""
+    """Return the name under which a precision is given for this role, if it can be rounded."""
     if role.startswith("_"):
         return role[1:] or None
     return role if role in (POSITIONS, *DIRECTIONS, *_GRIDDED, "weights") else None
@@ -51,19 +52,17 @@ class Batch:
         return low.astype(np.float64), high.astype(np.float64)
 
     def round_on(self, steps: Array) -> float:
-        """Returns the largest error. An array whose step is 0 stays as it is."""
-        each = np.repeat(steps, self.rows)[:, None]
-        integers = np.rint(np.where(each > 0, self.table / each, 0)).astype(np.int32)
-        values = (integers * each).astype(np.float32)
-        errors = np.abs(values.astype(np.float64) - self.table).max(axis=1)
-        return self.store(integers, values, errors, Action.SCALE, steps)
+        """Round each array with its step, or leave it if that is 0. Return the largest error."""
+        rounded = round_scene_table(self.table, np.repeat(steps, self.rows))
+        errors = np.abs(rounded.restored.astype(np.float64) - self.table).max(axis=1)
+        return self.store(rounded.integers, rounded.restored, errors, Action.SCALE, steps)
 
     def store(
         self, table: Array, values: Array, errors: Array, action: Action, steps: Array
     ) -> float:
-        for span, start, amount in zip(
-            self.spans, self.starts.tolist(), amounts_of(steps), strict=True
-        ):
+        """Write the arrays whose step is not 0 into the target. Return their largest error."""
+        amounts = (steps.astype(np.float32).view(np.uint32) >> 16).tolist()  # undone by `step_of`
+        for span, start, amount in zip(self.spans, self.starts.tolist(), amounts, strict=True):
             if amount:
                 self.target.values(span)[:] = values[start : start + span.rows]
                 self.target.rounded[span] = Piece(table[start : start + span.rows], action, amount)
@@ -73,7 +72,7 @@ class Batch:
 def round_scene(
     asset: Asset, survey: Survey, target: Target, precisions: Mapping[str, Precision]
 ) -> dict[str, float]:
-    """Changes the target and the JSON. Returns the largest error under each option."""
+    """Round the target's arrays, and correct the JSON. Return the largest error of each option."""
     batches: dict[tuple[str, int], list[Span]] = {}
     partial = _partial_weights(asset)
     for span, role in survey.roles.items():
@@ -94,16 +93,17 @@ def round_scene(
                 error = _round_weights(batch, precision)
             else:
                 # With a power of two, no colour gets past 1.
-                how = role == "color", precision.bits is None
+                binary, shared = role == "color", precision.bits is None
                 widest = widest_steps(precision, *batch.box)
-                error = batch.round_on(chosen_steps(widest, *batch.box, *how))
+                steps = scene_steps(widest, *batch.box, binary=binary, shared=shared)
+                error = batch.round_on(steps)
         errors[name] = max(error, errors.get(name, 0))
     _correct_bounds(asset, survey, target)
     return errors
 
 
 def _partial_weights(asset: Asset) -> set[Span | None]:
-    """With more than four joints to a vertex, no one array sums to 1."""
+    """Find the weights of vertices with over four joints, of which no one array sums to 1."""
     return {
         asset.accessors[number].dense
         for primitive in asset.primitives
@@ -114,9 +114,8 @@ def _partial_weights(asset: Asset) -> set[Span | None]:
 
 
 def _round_directions(batch: Batch, precision: Precision) -> float:
-    bound = precision.tolerance or 1 / (2 ** (precision.bits or 1) - 1)
-    step = float(shortened(np.array(min(2 * bound, COARSEST))))
-    if step < FINEST:
+    step, bound = direction_step(precision)
+    if step < FINEST_UNIT_STEP:
         return 0
     points, errors = lattice_directions(np.nan_to_num(batch.table), step, bound)
     fits = np.isfinite(np.hstack(batch.box)).all(axis=1)
@@ -125,9 +124,7 @@ def _round_directions(batch: Batch, precision: Precision) -> float:
 
 
 def _round_weights(batch: Batch, precision: Precision) -> float:
-    """To keep the sum, a weight may move by up to a whole step."""
-    wanted = precision.tolerance or 2.0 ** -(precision.bits or 1)
-    if (step := float(shortened(np.array(min(wanted, 1)), 1))) < FINEST:
+    if (step := weight_step(precision)) < FINEST_UNIT_STEP:
         return 0
     shares, errors = whole_shares(np.nan_to_num(batch.table).clip(0), round(1 / step))
     low, high = batch.box
@@ -136,7 +133,7 @@ def _round_weights(batch: Batch, precision: Precision) -> float:
 
 
 def _position_steps(asset: Asset, batch: Batch, precision: Precision) -> Array:
-    """Meshes that touch have one grid, the finest that any of them needs, or they would crack."""
+    """Choose each array's step. Meshes that touch share the finest, or they would crack apart."""
     count = len(asset.document.tree["meshes"])
     number = {span: n for n, span in enumerate(batch.spans)}
     uses = np.array(
@@ -161,7 +158,7 @@ def _position_steps(asset: Asset, batch: Batch, precision: Precision) -> Array:
     finest = np.full(count, np.inf)
     np.minimum.at(finest, grid, widest)
     box = _boxes(grid, count, low, high)
-    return chosen_steps(finest, *box, False, precision.bits is None)[grid[owner]]
+    return scene_steps(finest, *box, binary=False, shared=precision.bits is None)[grid[owner]]
 
 
 def _boxes(owner: Array, count: int, low: Array, high: Array) -> tuple[Array, Array]:
@@ -172,7 +169,7 @@ def _boxes(owner: Array, count: int, low: Array, high: Array) -> tuple[Array, Ar
 
 
 def _places(asset: Asset, count: int) -> tuple[Array, Array]:
-    """For each mesh, a label of where it first stands, and the most that an error is magnified."""
+    """Label each mesh by its first transform, and find how much its nodes magnify an error."""
     place, stretch = np.full(count, -1, np.int32), np.ones(count)
     shown = [(n, mesh) for n, mesh in enumerate(asset.nodes.mesh) if mesh is not None]
     if shown:
@@ -185,7 +182,7 @@ def _places(asset: Asset, count: int) -> tuple[Array, Array]:
 
 
 def _touching(batch: Batch, owner: Array, place: Array) -> Array:
-    """Pairs of meshes that stand in one place and share a point. Zero is on every grid."""
+    """Find the pairs of meshes in one place that share a point. Zero is on every grid anyway."""
     mesh = np.repeat(owner, batch.rows)
     keys = np.column_stack([(batch.table + 0).view(np.int32), place[mesh]])
     other = mesh[label_rows(keys.view(np.uint8))]
@@ -193,7 +190,7 @@ def _touching(batch: Batch, owner: Array, place: Array) -> Array:
 
 
 def _correct_bounds(asset: Asset, survey: Survey, target: Target) -> None:
-    """Positions must have bounds; other arrays lose theirs."""
+    """Update the `min` and `max` of rounded positions, and drop those of other rounded arrays."""
     boxes = {}
     if moved := [span for span in target.rounded if survey.roles[span] == POSITIONS]:
         low, high = (side.tolist() for side in Batch(moved, target).box)
@@ -217,7 +214,7 @@ _CONTEXTS = {
 
 
 def _short(value: float, way: str) -> float:
-    """A short decimal that is this float32, and no further inside the box as a float64."""
+    """Return a short decimal that is this float32, and no further inside the box as a float64."""
     for context in _CONTEXTS[way]:
         found = float(context.create_decimal_from_float(value))
         if _FLOAT32.pack(found) == _FLOAT32.pack(value):

@@ -7,7 +7,7 @@ from meshwood._progress import stage
 from meshwood.codec.container.provenance import SceneOptions
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.exact.draft import Unsuitable
-from meshwood.exact.probe import packed_within
+from meshwood.exact.size_estimate import packed_within
 from meshwood.exact.storing import Modelled
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.packaging import as_glb

@@ -1,7 +1,7 @@
 """The fast profile. Its one decoder is C, in `decoder/`; docs/format-fast.md has the bytes.
 
 The encoder runs that same decoder, and answers each question that it would put to a stream. So no
-model is written twice. Only `connectivity` is frozen, since `verify` repeats it.
+model is written twice. The encoder may change in any release.
 
 decoding, _decoder, _header   the decoder, from Python
 _replay, _answers, _parts     running it on answers, and turning those into a stream

@@ -1,4 +1,4 @@
-"""The answers about one array, and the choice among the ways to code it. Nothing here is frozen."""
+"""The answers about one array, and the choice among the ways to code it."""
 
 from collections.abc import Generator, Iterator
 from itertools import product
@@ -7,60 +7,54 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from meshwood import rivals
 from meshwood.arrays import Array, Indices
 from meshwood.codec.connectivity.numbering import NOTHING
 from meshwood.codec.container.sections import Kind
 from meshwood.codec.fast.connectivity import Decoded
 from meshwood.codec.fast.forms import Integers, ranks_of
 from meshwood.codec.fast.predictors import predictor_answers
-from meshwood.codec.values.attributes._repeats import label_rows
 from meshwood.codec.values.dtypes import KINDS
+from meshwood.codec.values.search.repeats import distinct_share, labels_of
 
 NO_REPEATS, NEAR, FAR = range(3)
-GROUP = 4
-NEARLY_ALL = 0.9  # if this share of the rows is distinct, asking about repeats cannot pay
+GROUP = 4  # columns that are coded together
 
 
 class Way(NamedTuple):
-    """`length` is that of the guide, or 0 for none."""
-
     repeats: int = NO_REPEATS
-    unfolds: bool = False
-    length: int = 0
+    unfolds: bool = False  # the positions weigh the neighbours that predict a row
+    length: int = 0  # of the normals that guide the prediction, or 0 for none
 
 
-def labels_of(table: Array) -> Indices:
-    return label_rows(np.require(table, requirements=["C", "W"]).view(np.uint8))
-
-
-def encode_array(decoded: Decoded, kind: Kind, found: Integers, guided: bool) -> bytes:
-    """`guided` says that the mesh has both positions and attributes."""
+def encode_array(decoded: Decoded, kind: Kind, found: Integers, *, guided: bool) -> bytes:
+    """Return the shortest code of an array. A mesh with positions and attributes is `guided`."""
     rows, columns = found.table.shape
     dtype = KINDS.index(found.restored.dtype.str[1:])
     guides = guided and kind == Kind.POSITIONS
     replay, codes = decoded.replay, []
     mark = replay.mark()
-    for way in _ways(decoded, kind, found, guided):
+    for way in _ways(decoded, kind, found, guided=guided):
         replay.rewind(mark)
-        lists = answers(decoded, kind, found, way, guided)
+        lists = answers(decoded, kind, found, way, guided=guided)
         codes.append(replay.array(lists, kind, dtype, rows, columns, guides))
     return min(codes, key=len)
 
 
-def _ways(decoded: Decoded, kind: Kind, found: Integers, guided: bool) -> Iterator[Way]:
+def _ways(decoded: Decoded, kind: Kind, found: Integers, *, guided: bool) -> Iterator[Way]:
     if kind == Kind.POSITIONS:
         yield Way()
         return
-    labels = labels_of(found.restored)
-    distinct = np.count_nonzero(labels == np.arange(len(labels))) / len(labels)
-    repeats = [NO_REPEATS] if distinct > NEARLY_ALL else [NO_REPEATS, NEAR, FAR]
+    has_repeats = distinct_share(labels_of(found.restored)) <= rivals.NEARLY_ALL_DISTINCT
+    repeats = [NO_REPEATS, NEAR, FAR] if has_repeats else [NO_REPEATS]
     unfolds = guided and len(decoded.corners) > 0
-    for length, how in product(sorted({0, unfolds and _unit_length(found)}), repeats):
-        yield Way(how, unfolds, int(length))
+    lengths = sorted({0, _unit_length(found)}) if unfolds else [0]
+    for length, how in product(lengths, repeats):
+        yield Way(how, unfolds, length)
 
 
 def _unit_length(found: Integers) -> int:
-    """That of the integers, if the rows are unit vectors."""
+    """Return the length of the rows as integers if they are unit vectors, and otherwise 0."""
     if (
         found.table.shape[1] != 3
         or not found.is_real
@@ -70,18 +64,19 @@ def _unit_length(found: Integers) -> int:
     with np.errstate(all="ignore"):
         lengths = np.linalg.norm(found.restored[:: len(found.table) // 100 + 1], axis=1)
         unit = np.median(np.abs(lengths - 1)) < 0.02 + found.scale / found.divisor
-    return round(found.divisor / found.scale) * bool(unit)
+    return round(found.divisor / found.scale) if unit else 0
 
 
 def answers(
-    decoded: Decoded, kind: Kind, found: Integers, way: Way, guided: bool
+    decoded: Decoded, kind: Kind, found: Integers, way: Way, *, guided: bool
 ) -> Iterator[ArrayLike]:
     by_wedge = yield from _sharing(decoded, kind, found.restored)
     yield found.form()
     columns = found.table.shape[1]
     if guided and kind != Kind.POSITIONS and len(decoded.corners):
         yield way.unfolds
-        yield (way.length,) * (way.unfolds and columns == 3)
+        if way.unfolds and columns == 3:
+            yield way.length
     source = _sources(decoded, kind, by_wedge)
     for first in range(0, columns, GROUP):
         group = slice(first, first + GROUP)
@@ -100,7 +95,7 @@ def answers(
 
 
 def _sharing(decoded: Decoded, kind: Kind, table: Array) -> Generator[ArrayLike, None, bool]:
-    """Returns whether rows are by wedge, and not by point or by face."""
+    """Answer which corners share a row. Return whether those are wedges, not points or faces."""
     if kind in (Kind.POSITIONS, Kind.FACE):
         return False
     by_wedge = kind == Kind.CORNER or decoded.is_split
@@ -116,14 +111,14 @@ def _sharing(decoded: Decoded, kind: Kind, table: Array) -> Generator[ArrayLike,
 
 
 def _item_at(decoded: Decoded, kind: Kind) -> Indices:
-    """The mesh's corner or vertex at each half-edge."""
+    """Find the mesh's corner or vertex at each half-edge."""
     return (
         decoded.corner_at if kind == Kind.CORNER else decoded.mesh.corners.take(decoded.corner_at)
     )
 
 
 def _sources(decoded: Decoded, kind: Kind, by_wedge: bool) -> Indices:
-    """The mesh's row for each of the plan."""
+    """Find the mesh's row for each row that the decoder will ask for."""
     if kind == Kind.FACE:
         return decoded.faces()
     replay, loose = decoded.replay, len(decoded.loose)

@@ -1,4 +1,4 @@
-"""The answers about the faces, and where in the mesh each decoded item is. Frozen for `verify`."""
+"""The answers about the faces, and where in the mesh each decoded item is."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class Decoded:
         return np.concatenate([faces_at(mesh, first), empty], dtype=np.int32)
 
     def places(self) -> Places:
-        """If no order is stored. A flipped face comes back from its first corner, backwards."""
+        """Find the decoded items in the mesh. A flipped face runs back from its first corner."""
         corners = self.corners
         if self.flips is not None:
             if (offsets := self.replay.offsets()) is None:
@@ -77,7 +77,7 @@ def encode_connectivity(mesh: Mesh, welded: Mesh | None) -> Decoded:
     def attempt(adaptive: bool) -> Decoded:
         decoded = Decoded(mesh, Replay(), loose)
         decoded.code = decoded.replay.connectivity(
-            _answers(decoded, opened, adaptive, bool(welded))
+            _answers(decoded, opened, adaptive=adaptive, splits=welded is not None)
         )
         if welded:
             given = mesh.corners.take(decoded.corner_at)
@@ -99,7 +99,9 @@ def _scattered(values: Indices, places: Indices) -> Indices:
     return result
 
 
-def _answers(decoded: Decoded, opened: Opened, adaptive: bool, splits: bool) -> Iterator[ArrayLike]:
+def _answers(
+    decoded: Decoded, opened: Opened, *, adaptive: bool, splits: bool
+) -> Iterator[ArrayLike]:
     mesh, replay, walk = decoded.mesh, decoded.replay, opened.walk
     nodes, landings = len(walk.vertices), walk.landings
     kinds = np.zeros(nodes, np.uint8) if opened.kinds is None else opened.kinds
@@ -143,7 +145,7 @@ def _table(rising: Array, *others: Array) -> Array:
 
 
 def _joins(leaders: Array | None) -> Iterator[ArrayLike]:
-    """An item that has a leader names it, by the step from the last that was named."""
+    """Answer which items join an earlier one, each named by its distance from the last named."""
     if leaders is None:
         yield 0
         return

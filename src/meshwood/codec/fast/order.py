@@ -25,6 +25,5 @@ def _answers(decoded: Decoded) -> Iterator[ArrayLike]:
     starts[offsets[:-1] == offsets[1:]] = -1
     yield decoded.replay.face_order(inverse(decoded.faces()), starts)
     if not by_use:
-        yield from answers(
-            decoded, Kind.VERTEX, Integers(each[:, None], each[:, None]), Way(), False
-        )
+        numbers = Integers(each[:, None], each[:, None])
+        yield from answers(decoded, Kind.VERTEX, numbers, Way(), guided=False)

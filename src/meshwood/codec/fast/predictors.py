@@ -5,6 +5,7 @@ import numpy as np
 from meshwood.arrays import Array
 from meshwood.codec.fast._fit import fit_weights, snapping_saves
 from meshwood.codec.fast._replay import Replay
+from meshwood.codec.values.search.choices import scattered_rows
 
 LEAST_SAMPLED, MOST_SAMPLED = 400, 3000
 WEIGHT_BITS = 7  # about what a weight costs
@@ -12,12 +13,12 @@ LEAST_SAVING = 0.125  # bits a value; snapping slows decoding, and the estimate 
 
 
 def predictor_answers(replay: Replay, table: Array, fresh: Array | None) -> list[int]:
-    """Whether to snap, and the weights of each shape."""
+    """Answer whether to snap, and give the weights for each shape of stencil."""
     if (guide := replay.guide()) is not None:
         table = table - guide.reshape(-1, 3)
     rows = None if fresh is None else np.flatnonzero(fresh).astype(np.int32)
     count = len(table) if rows is None else len(rows)
-    sample = _sample(count)
+    sample = scattered_rows(count, LEAST_SAMPLED + count // 24, MOST_SAMPLED)
     terms, shapes = replay.terms(table, sample if rows is None else rows[sample])
     coarseness = min(max(10 - (count.bit_length() + 1) // 2, 0), 7)
     unit, found = 1024 >> coarseness, [coarseness]
@@ -26,12 +27,3 @@ def predictor_answers(replay: Replay, table: Array, fresh: Array | None) -> list
         found += [1, *listed] if any(listed) else [0]
     step = len(terms) // LEAST_SAMPLED + 1
     return [guide is None and snapping_saves(terms, shapes, weights, step) > LEAST_SAVING, *found]
-
-
-def _sample(count: int) -> Array:
-    if count <= LEAST_SAMPLED:
-        return np.arange(1, count, dtype=np.int32)
-    # The uneven steps keep the sample from falling in step with a regular mesh.
-    steps = np.arange(min(count - 1, LEAST_SAMPLED + count // 24, MOST_SAMPLED))
-    places = (steps * 8 + (steps * steps >> 2 & 7)) * (count - 1) // (8 * len(steps))
-    return (1 + places).astype(np.int32)

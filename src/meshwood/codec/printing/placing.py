@@ -16,6 +16,7 @@ from meshwood.codec.container.fields import arrays_of
 from meshwood.codec.container.sections import Cursor
 from meshwood.codec.printing._printer import read_numbers
 from meshwood.codec.printing.columns import corrupt_layout
+from meshwood.codec.values.numbers.float_forms import unit_vectors
 from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
@@ -75,13 +76,6 @@ def tables_of(mesh: Mesh, keeps_order: bool) -> list[Array]:
 def step_of(amount: int) -> float:
     """The amount of a scaling is the upper half of a float32."""
     return float(np.uint32(amount << 16).view(np.float32))
-
-
-def unit_vectors(rows: Array) -> Array:
-    """In float64, where the sum of squares and its root have one right answer."""
-    x, y, z = (wide := rows.astype(np.float64)).T
-    length = np.sqrt(x * x + y * y + z * z)
-    return (wide / np.where(length > 0, length, 1)[:, None]).astype("<f4")
 
 
 def placed_blocks(layout: bytes, tables: list[Array], most: int, limits: Limits) -> Iterator[bytes]:

@@ -10,8 +10,8 @@ from meshwood.codec.entropy._channel import Channel
 from meshwood.codec.values.domains import Domains, Rows
 from meshwood.codec.values.dtypes import Layout, layout_of, unpack_layout
 from meshwood.codec.values.header import WHAT, corrupt
+from meshwood.codec.values.rounding.grids import round_table
 from meshwood.codec.values.search.repeats import labels_of, likely_repeats
-from meshwood.codec.values.search.rounding import round_table
 from meshwood.codec.values.search.sources import sources_of
 from meshwood.codec.values.tables import Method, code_originals, code_source
 from meshwood.errors import LimitError, MeshwoodError
@@ -53,7 +53,7 @@ def encode_values(
             if len(data) >= values.nbytes:
                 method, data = Method.STORED, _raw(restored.gathered())
         else:
-            rounded = round_table(table[:1], precision, domain == "positions")
+            rounded = round_table(table[:1], precision, centred=domain == "positions")
             restored = Rows(layout, rounded.restored.repeat(rows, axis=0) if rounded else table)
             method, data = Method.CONSTANT, _raw(restored.table[:1])
     if domain == "positions":
@@ -117,7 +117,10 @@ def _is_constant(table: Array) -> bool:
 def _predict(
     domains: Domains, domain: str, layout: Layout, table: Array, order: Array, precision: Precision
 ) -> tuple[Method, bytes, Array, Rows]:
-    """The method and the shortest code among the likely ones; the rows given, and restored."""
+    """Code the table in each likely way.
+
+    Return the method and the bytes of the shortest, and the rows as given and as restored.
+    """
     stream = Channel()
     item_labels = labels_of(table.take(order, axis=0)) if domains.has_sharing(domain) else None
     items = domains.code_items(stream, domain, item_labels)

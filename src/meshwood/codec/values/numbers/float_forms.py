@@ -129,4 +129,11 @@ def code_printing(stream: Stream, printing: Printing | None, dtype: Any) -> Prin
     return Printing(digits, bool(stream.raw(1, printing.shortest)))
 
 
+def unit_vectors(rows: Array) -> Array:
+    """Scale rows to unit length, in float64, where the result has one right answer."""
+    x, y, z = (wide := rows.astype(np.float64)).T
+    length = np.sqrt(x * x + y * y + z * z)
+    return (wide / np.where(length > 0, length, 1)[:, None]).astype("<f4")
+
+
 Form = Grid | Numerals

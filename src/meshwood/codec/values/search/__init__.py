@@ -2,9 +2,9 @@
 
 The frozen coders call these only while they write. benchmarks/features.py measures what they earn.
 
-rounding       the grid for `bits` or a tolerance
+exact_values   whether an array may be shorter exact than rounded
 recognition    the form that exact floats were made in
-sources        which of those to code
+sources        whether to code a grid or that form
 repeats        whether rows repeat
 normals        whether they are normals
 lattices       whether a column lies on a coarser lattice

@@ -20,19 +20,28 @@ EQUALS_POSSIBLE, EQUALS_LIKELY, EQUALS_CERTAIN, PLANES_DOUBTFUL = 0.15, 1.2, 2.5
 LOOSE_SHARE, TIGHT_SHARE, EXACT_SHARE, LOOSE_SAVING = 0.6, 0.22, 0.7, 0.5
 
 
+def scattered_rows(count: int, *limits: int) -> Indices:
+    """Choose as many rows as the least of the `limits` allows, but never the first row."""
+    steps = np.arange(min(count - 1, *limits))
+    if len(steps) < count - 1:
+        # The uneven steps keep the sample from falling in step with a regular mesh.
+        steps = (steps * 8 + (steps * steps >> 2 & 7)) * (count - 1) // (8 * len(steps))
+    return (1 + steps).astype(np.int32)
+
+
 def sample_rows(size: int, links: Array) -> tuple[Indices, float, Indices]:
-    """Of the rows that are predicted: some scattered, how many each stands for, some in runs."""
+    """Sample the rows that are no copies.
+
+    Return some scattered rows, how many rows each of them stands for, and some rows in runs.
+    """
     fresh = np.flatnonzero(links[:, 0] < 0) if len(links) else None
     count = size if fresh is None else len(fresh)
-    taken = min(count - 1, LEAST_SAMPLED + count // 12, MOST_SAMPLED)
-    # The uneven steps keep the sample from falling in step with a regular mesh.
-    steps = np.arange(taken)
-    sample = 1 + (steps * 8 + (steps * steps >> 2 & 7)) * (count - 1) // max(8 * taken, 1)
+    sample = scattered_rows(count, LEAST_SAMPLED + count // 12, MOST_SAMPLED)
     starts = sample[: -2 * RUN : 2 * RUN]
     trial = (starts[:, None] + np.arange(RUN)).ravel() if len(starts) else sample
     if fresh is not None:
         sample, trial = fresh[sample], fresh[trial]
-    return sample.astype(np.int32), count / max(taken, 1), trial.astype(np.int32)
+    return sample.astype(np.int32), count / max(len(sample), 1), trial.astype(np.int32)
 
 
 def choose_options(rows: Indices, trial: Indices, given: Predictor, findings: Array) -> Options:

@@ -4,14 +4,14 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.codec.container.precision import Precision
+from meshwood.codec.values.rounding.grids import round_table
 from meshwood.codec.values.search.recognition import recognise
-from meshwood.codec.values.search.rounding import round_table
 from meshwood.codec.values.tables import Source, unprinted
 
 
-def sources_of(rows: Array, precision: Precision, centred: bool) -> list[Source]:
-    """One or two sources, which restore the same rows."""
-    rounded = round_table(rows, precision, centred)
+def sources_of(rows: Array, precision: Precision, *, centred: bool) -> list[Source]:
+    """Return one or two sources, which restore the same rows."""
+    rounded = round_table(rows, precision, centred=centred)
     if rounded is None:
         return [_exact(rows)]
     restored = rounded.restored

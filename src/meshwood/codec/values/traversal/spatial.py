@@ -1,4 +1,4 @@
-"""An order for points that no face connects. `verify` repeats it, so it must not change."""
+"""An order for points that no face connects."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from meshwood.codec.values.numbers._grid import finite_bounds, hilbert_keys
 
 
 def spatial_order(points: Array) -> Indices:
-    """The indices of (n, 3) points along a Hilbert curve, so that neighbours follow each other."""
+    """Return the order of (n, 3) points along a Hilbert curve, which keeps neighbours together."""
     if len(points) < 2:
         return np.arange(len(points), dtype=np.int32)
     with np.errstate(all="ignore"):

@@ -1,17 +1,26 @@
-"""Rounding what has a fixed length or sum. `verify` repeats this, so it must not change."""
+"""Rounding directions to points of a lattice, which the decoder scales to unit length."""
 
 from itertools import product
 
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.codec.printing.placing import unit_vectors
+from meshwood.codec.container.precision import Precision
+from meshwood.codec.values.numbers.float_forms import unit_vectors
+from meshwood.codec.values.rounding.steps import SCENE_STEP_BITS, shortened, widest_steps
 
+COARSEST = 0.25  # step, so that no direction becomes zero
 _NEIGHBOURS = sorted(product((-1, 0, 1), repeat=3), key=lambda move: np.abs(move).sum())[1:]
 
 
+def direction_step(precision: Precision) -> tuple[float, float]:
+    """Return the step of the lattice, and the error that the precision allows on each axis."""
+    widest = float(widest_steps(precision, -np.ones(3), np.ones(3)))
+    return float(shortened(min(widest, COARSEST), SCENE_STEP_BITS)), widest / 2
+
+
 def lattice_directions(vectors: Array, step: float, bound: float) -> tuple[Array, Array]:
-    """For each, a point of the lattice that has nearly its direction, and by how much it errs.
+    """Return a point of the lattice with nearly the direction of each vector, and its error.
 
     The nearest point can be a third past the bound once it is scaled to unit length. Then the
     first of its neighbours that is within the bound is taken.
@@ -35,14 +44,3 @@ def lattice_directions(vectors: Array, step: float, bound: float) -> tuple[Array
 def _errors(points: Array, wanted: Array) -> Array:
     errors: Array = np.abs(unit_vectors(points) - wanted).max(axis=1)
     return errors
-
-
-def whole_shares(weights: Array, total: int) -> tuple[Array, Array]:
-    """Whole numbers in proportion that sum to `total`, by largest remainders; and their errors."""
-    wide = weights.astype(np.float64)
-    sums = sum(wide.T)[:, None]  # type: ignore[index]
-    wanted = wide / np.where(sums > 0, sums, 1) * total
-    shares = np.floor(wanted)
-    missing = np.where(sums > 0, total, 0) - shares.sum(axis=1, keepdims=True)
-    shares += np.argsort(np.argsort(shares - wanted, axis=1, kind="stable"), axis=1) < missing
-    return shares.astype(np.int32), np.abs(shares - wanted).max(axis=1) / total
