@@ -21,7 +21,9 @@ import numpy as np
 from measuring import exact, peak_bytes, restoration, table
 
 import meshwood
-from meshwood.exact import probe, storing
+from meshwood.exact import storing
+from meshwood.exact.size_estimate import estimated_size
+from meshwood.rivals import SMALL_INPUT
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from support import shapes
@@ -65,8 +67,8 @@ def sizes(folders: list[Path]) -> None:
         reasons[ours.fallback or "none: it has a layout", large] += 1
         if large:
             ratios.setdefault(path.suffix.lower(), []).append(len(ours.data) / theirs)
-        if len(data) > probe.SMALL:
-            estimates.append(theirs / min(probe.estimate(data), len(data)))
+        if len(data) > SMALL_INPUT:
+            estimates.append(theirs / min(estimated_size(data), len(data)))
     ratios = dict(sorted(ratios.items())) | {"**all**": [r for rs in ratios.values() for r in rs]}
     rows = (
         [name, len(found), mean(found), min(found), max(found)] for name, found in ratios.items()
@@ -77,7 +79,7 @@ def sizes(folders: list[Path]) -> None:
     )
     table("Why files are under LZMA.", ("reason", "under 20 KB", "from 20 KB"), rows)
     print(f"\nAll {len(excess)} files come back; the worst has {max(excess):+} bytes over xz's.")
-    print(f"xz's size is at least {min(estimates, default=1):.2f} of the probe's estimate.")
+    print(f"xz's size is at least {min(estimates, default=1):.2f} of its estimate.")
 
 
 def times(*calls: Callable[[], Any], rounds: int) -> np.ndarray:

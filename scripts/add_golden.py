@@ -148,7 +148,7 @@ def scene_files() -> Iterator[tuple[str, bytes]]:
         "zero-normal.glb": (plain.mesh(plain.primitive(arrays, faces)).glb(), {}),
     }
     for name, (data, options) in sources.items():
-        with patch.object(groups, "packed_within", lambda *_: None):
+        with patch.object(groups, "estimated_size", return_value=np.inf):
             with patch.object(storing, "packed_within", lambda *_: None):
                 yield f"exact-{name}.mwd", meshwood.compress_bytes(data)
             yield (

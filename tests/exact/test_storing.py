@@ -16,7 +16,7 @@ from meshwood import MeshwoodError, MeshwoodWarning, compress_bytes, decompress_
 from meshwood.codec.container.provenance import provenance_of
 from meshwood.codec.container.sections import Kind, unpack
 from meshwood.codec.printing.packed import unpack_bytes
-from meshwood.exact import probe, stl, storing
+from meshwood.exact import stl, storing
 
 pytestmark = pytest.mark.filterwarnings("error::meshwood.MeshwoodWarning")
 
@@ -160,18 +160,3 @@ def test_the_quick_order_on_any_faces(monkeypatch, without_lzma):
         packed = compress_bytes(data)
         assert decompress_bytes(packed) == data
         assert unpack(packed).of_kind(Kind.ORDER)[0].method >= 2
-
-
-def test_the_probe_sees_repeats_that_lie_far_apart():
-    block = random.Random(0).randbytes(100_000)
-    real = len(lzma.compress(block * 12))
-    assert 0.7 < real / probe.estimate(block * 12) < 1.5
-    assert probe.packed_within(block * 12, real + 100) is not None
-    assert probe.packed_within(block * 12, real // 2) is None
-
-
-def test_the_probe_does_not_trust_a_high_estimate(monkeypatch):
-    data = random.Random(0).randbytes(100_000) * 4
-    real = len(lzma.compress(data))
-    monkeypatch.setattr(probe, "estimate", lambda _: real / 0.55)
-    assert probe.packed_within(data, real + 100) is not None

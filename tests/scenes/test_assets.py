@@ -41,8 +41,8 @@ def through(data, **options):
 @pytest.mark.parametrize("form", ["glb", "gltf"])
 @pytest.mark.parametrize("name", ASSETS)
 def test_it_comes_back_byte_for_byte_and_is_modelled(name, form, monkeypatch):
-    for module in groups, storing:
-        monkeypatch.setattr(module, "packed_within", lambda *_: None)
+    monkeypatch.setattr(groups, "estimated_size", lambda *_, **__: np.inf)
+    monkeypatch.setattr(storing, "packed_within", lambda *_: None)
     data = getattr(ASSETS[name](), form)()
     packed = compress_bytes(data)
     assert decompress_bytes(packed) == data

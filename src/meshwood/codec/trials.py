@@ -62,20 +62,22 @@ def _welds(mesh: Mesh, request: Request) -> list[Mesh | None]:
         return [None]
     if request.fast and request.apart is None:
         return [welded]
-    if saved > rivals.MOSTLY_SPLIT and mesh.vertex_count > rivals.TINY_MESH:
+    if mesh.vertex_count <= rivals.TINY_MESH:
+        return [welded, None] if saved > rivals.MOSTLY_SPLIT else [None, welded]
+    if saved > rivals.MOSTLY_SPLIT:
         return [welded]
     return [welded, None] if saved > rivals.LIKELY_SPLIT else [None, welded]
 
 
-def likely_orders(points: Array, *orders: Array) -> list[Array]:
-    """Sort orders of the points by about how many bits the steps from each to the next take."""
+def likely_orders(points: Array, one: Array, other: Array) -> list[Array]:
+    """Sort two orders of the points by about how many bits the steps from each to the next take."""
 
     def bits(order: Array) -> float:
         with np.errstate(all="ignore"):
             steps = np.abs(np.diff(points[order].astype(np.float64), axis=0))
             return float(np.log2(steps + steps.max(initial=0) / 2**14 + 1e-300).sum())
 
-    return [orders[0]] if np.array_equal(*orders) else sorted(orders, key=bits)
+    return [one] if np.array_equal(one, other) else sorted([one, other], key=bits)
 
 
 class _Arrays:
@@ -83,9 +85,8 @@ class _Arrays:
 
     def __init__(self, mesh: Mesh, welded: Mesh | None, request: Request) -> None:
         self.mesh, self.request = mesh, request
-        self.encoder: Encoder = (FastEncoder if request.fast else DefaultEncoder)(
-            mesh, welded, request
-        )
+        profile = FastEncoder if request.fast else DefaultEncoder
+        self.encoder: Encoder = profile(mesh, welded, request)
         self.arrays = {f: values for f, values in arrays_of(mesh) if f in request.precisions}
         self.metadata = [encode_metadata(mesh.metadata)] if mesh.metadata else []
 

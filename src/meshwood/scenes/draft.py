@@ -1,4 +1,4 @@
-"""A layout of placements being written."""
+"""The layout of a scene while it is written: which bytes of the file come from which arrays."""
 
 from collections.abc import Sequence
 
@@ -20,10 +20,10 @@ class Draft:
         self.sections: list[Section] = []
         self.tables = 0
         self.placements: list[tuple[Placement, int]] = []  # each with the bytes of a row
-        self.free = np.ones(len(target.data), bool)
+        self.free = np.ones(len(target.data), bool)  # the bytes that no placement fills
 
     def add_mesh(self, sections: list[Section], arrays: int) -> int:
-        """Returns the number of its first table."""
+        """Add the sections of a mesh with so many arrays. Return the number of its first table."""
         self.sections += sections
         self.tables += FIRST_ARRAY + arrays
         return self.tables - FIRST_ARRAY - arrays
@@ -40,15 +40,15 @@ class Draft:
 
     @property
     def size(self) -> int:
-        """Roughly, what the covered bytes take."""
+        """Estimate what the arrays and their placements take in the file."""
         return sum(len(section.data) for section in self.sections) + len(self.placements)
 
     def covered(self, data: Buffer, start: int = 0) -> bytes:
-        """Those of `data`, which stands for the file from `start` on."""
+        """Return the bytes that placements fill, of `data` that lies at `start` in the file."""
         return np.frombuffer(data, np.uint8)[~self.free[start : start + len(data)]].tobytes()
 
     def layout(self, encoded: Sequence[tuple[int, int]] = ()) -> Section:
-        """`encoded` has the ranges that are base64: the bytes before each, and its own."""
+        """Build the section. `encoded` has the gap before each range of base64, and its length."""
         rows, ends, expected = [], [0] * self.tables, 0
         for found, width in sorted(self.placements, key=lambda item: item[0].offset):
             table, first, count, offset, *rest = found

@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
 
+from meshwood import rivals
 from meshwood._progress import stage
 from meshwood.arrays import Array
 from meshwood.codec.container.fields import Field, arrays_of
 from meshwood.codec.container.precision import EXACT, Precision
-from meshwood.codec.printing.packed import deflate
 from meshwood.codec.printing.placing import (
     CORNERS,
     FIRST_ARRAY,
@@ -20,17 +21,15 @@ from meshwood.codec.printing.placing import (
     step_of,
 )
 from meshwood.codec.request import Coded, Request
-from meshwood.codec.trials import encode_sections
+from meshwood.codec.trials import encode_sections, likely_orders
 from meshwood.codec.values.traversal.spatial import spatial_order
-from meshwood.exact.size_estimate import packed_within
+from meshwood.exact.size_estimate import estimated_size
 from meshwood.exact.storing import QUICK_FROM
 from meshwood.formats.gltf.primitives import Mode
 from meshwood.mesh import Mesh
 from meshwood.scenes.blocks import Block, Column, Faces, Inventory
 from meshwood.scenes.draft import Draft
 
-# A mesh costs about a hundred bytes and a millisecond. Less than this is left among the literals.
-LEAST_ROWS, LEAST_POOL = 32, 256
 _INDEX_ACTIONS = {1: Action.INDEX_8, 2: Action.INDEX_16, 4: Action.INDEX_32}
 Item = TypeVar("Item")
 
@@ -50,7 +49,7 @@ def _grouped(keyed: Iterable[tuple[Hashable, Item]]) -> list[list[Item]]:
 
 
 def mesh_of(blocks: Sequence[Block]) -> Mesh:
-    """If they move, each face is labelled with its run."""
+    """Join blocks into one mesh. If their order may change, each face is labelled with its run."""
     starts = accumulate((block.rows for block in blocks), initial=0)
     runs = [(r.triangles, s) for b, s in zip(blocks, starts, strict=False) for r in b.runs.values()]
     counts, faces, labels = [len(triangles) for triangles, _ in runs], None, {}
@@ -79,9 +78,10 @@ def _names(columns: Sequence[Column]) -> list[str]:
 
 
 def store_arrays(inventory: Inventory, draft: Draft) -> None:
+    """Code a scene's arrays into the draft, except those that are shorter as literals."""
     groups, loose = [], inventory.loose
     for group in groups_of(inventory.blocks.values()):
-        if sum(block.rows for block in group) >= LEAST_ROWS:
+        if sum(block.rows for block in group) >= rivals.LEAST_MESH_ROWS:
             groups.append(group)
         else:
             loose += [column for block in group for column in block.columns]
@@ -93,12 +93,12 @@ def store_arrays(inventory: Inventory, draft: Draft) -> None:
         with stage(shares[number], shares[number + 1]):
             if number < len(groups):
                 _store_group(groups[number], draft, quick=size >= QUICK_FROM)
-            elif size >= LEAST_POOL:
+            elif size >= rivals.LEAST_POOL_BYTES:
                 _store_pool(pools[number - len(groups)], draft)
 
 
 def _precisions(mesh: Mesh, columns: Sequence[Column]) -> dict[Field, Precision]:
-    """Directions lie on a lattice already. Naming it lets the codec predict them as normals."""
+    """Keep arrays exact. Naming the lattice of directions lets them be predicted as normals."""
     precisions = {field: EXACT for field, _ in arrays_of(mesh)}
     for field, column in zip(list(precisions), columns, strict=False):
         if column.piece.action == Action.UNIT:
@@ -106,17 +106,20 @@ def _precisions(mesh: Mesh, columns: Sequence[Column]) -> dict[Field, Precision]
     return precisions
 
 
-def _store_group(blocks: list[Block], draft: Draft, quick: bool) -> None:
+def _store_group(blocks: list[Block], draft: Draft, *, quick: bool) -> None:
     mesh, moves = mesh_of(blocks), blocks[0].moves
     rows = [block.rows for block in blocks]
-    apart = np.repeat([block.mesh for block in blocks], rows)
-    # Vertices in no face come back in their order, with no section to say so.
-    keep_order = not moves and mesh.face_count > 0
-    request = Request(_precisions(mesh, blocks[0].columns), keep_order, False, quick, apart, False)
-    request = request._replace(fast=draft.fast, needs_places=False)
-    coded = encode_sections(mesh, request)
-    if moves and not mesh.face_count:
-        coded = min(coded, encode_sections(_sorted(mesh, rows), request), key=lambda c: c.size)
+    request = Request(
+        _precisions(mesh, blocks[0].columns),
+        keep_order=not moves and mesh.face_count > 0,
+        quick=quick,
+        apart=np.repeat([block.mesh for block in blocks], rows),
+        sort_loose=False,  # they then come back in their order, with no section to say so
+        fast=draft.fast,
+        needs_places=False,
+    )
+    is_cloud = moves and not mesh.face_count
+    coded = _encode_cloud(mesh, rows, request) if is_cloud else encode_sections(mesh, request)
     filled: list[Column | Faces] = [column for block in blocks for column in block.columns]
     filled += [run for block in blocks for run in block.runs.values()]
     if not _beats_literals(coded, filled, draft):
@@ -129,17 +132,23 @@ def _store_group(blocks: list[Block], draft: Draft, quick: bool) -> None:
     _place_blocks(blocks, used, draft, draft.add_mesh(coded.sections, len(blocks[0].columns)))
 
 
-def _sorted(cloud: Mesh, rows: list[int]) -> Mesh:
-    """With the points of each block along a curve."""
-    assert cloud.vertices is not None
-    order = spatial_order(cloud.vertices)
-    order = order[np.argsort(np.repeat(np.arange(len(rows)), rows)[order], kind="stable")]
-    attributes = {name: values[order] for name, values in cloud.vertex_attributes.items()}
-    return Mesh(cloud.vertices[order], vertex_attributes=attributes)
+def _encode_cloud(cloud: Mesh, rows: list[int], request: Request) -> Coded:
+    """Code points with those of each block along a curve, or as given if that is shorter."""
+    points = cloud.vertices
+    assert points is not None
+    curve = spatial_order(points)
+    curve = curve[np.argsort(np.repeat(np.arange(len(rows)), rows)[curve], kind="stable")]
+
+    def encode(order: Array, _: Coded | None = None) -> Coded:
+        attributes = {name: values[order] for name, values in cloud.vertex_attributes.items()}
+        return encode_sections(Mesh(points[order], vertex_attributes=attributes), request)
+
+    likely, *others = likely_orders(points, curve, np.arange(len(points)))
+    return rivals.shortest(encode(likely), [partial(encode, o) for o in others], lambda c: c.size)
 
 
 def _place_blocks(blocks: list[Block], used: list[int], draft: Draft, tables: int) -> None:
-    """The first `used` vertices of each block come in turn, and then the others of each."""
+    """Place the blocks' arrays. The `used` vertices of all blocks precede those in no face."""
     start, rest, face = 0, sum(used), 0
     for block, count in zip(blocks, used, strict=True):
         for table, column in enumerate(block.columns, tables + FIRST_ARRAY):
@@ -172,10 +181,12 @@ def _place_run(run: Faces, draft: Draft, tables: int, face: int, base: int) -> N
 
 
 def _store_pool(columns: list[Column], draft: Draft) -> None:
-    """Arrays of no mesh, such as the keys of an animation: each row follows from those before."""
+    """Code arrays without faces, such as an animation's keys, each row from those before it."""
     table = _joined(columns)
     mesh = Mesh(None, vertex_count=len(table), vertex_attributes={_names(columns[:1])[0]: table})
-    request = Request(_precisions(mesh, columns), False, sort_loose=False, fast=draft.fast)
+    request = Request(
+        _precisions(mesh, columns), keep_order=False, sort_loose=False, fast=draft.fast
+    )
     coded = encode_sections(mesh, request)
     if _beats_literals(coded, columns, draft):
         number, first = draft.add_mesh(coded.sections, 1) + FIRST_ARRAY, 0
@@ -185,8 +196,7 @@ def _store_pool(columns: list[Column], draft: Draft) -> None:
 
 
 def _beats_literals(coded: Coded, filled: Sequence[Column | Faces], draft: Draft) -> bool:
-    """If not, the values stay where they are, among the literals."""
+    """Say whether the code is shorter than these arrays would be among the layout's literals."""
     spans = sorted((span for item in filled for span in item.spans), key=draft.target.offset)
     plain = b"".join(draft.target.values(span).tobytes() for span in spans)
-    size = coded.size + len(spans)
-    return len(deflate(plain)) > size if draft.fast else packed_within(plain, size) is None
+    return coded.size + len(spans) < estimated_size(plain, fast=draft.fast)

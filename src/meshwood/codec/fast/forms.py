@@ -75,9 +75,8 @@ def _exact(table: Array) -> Integers:
     inverses = np.concatenate([powers, divisors])[:, None]
     missed = (np.rint(sample * inverses) / inverses).astype(table.dtype) != sample
     bits = np.maximum(-np.log2(inverses) - np.log2(np.spacing(sample)), 0) + 1
-    best = int(
-        (PREDICTED_BIT * np.log2(inverses[:, 0]) + np.where(missed, bits, 0).mean(axis=1)).argmin()
-    )
+    corrections = np.where(missed, bits, 0).mean(axis=1)
+    best = int((PREDICTED_BIT * np.log2(inverses[:, 0]) + corrections).argmin())
     inverse = float(inverses[best, 0])
     grid = grid_through_zero(1 / inverse, table.shape[1])
     integers = grid.integers(table.astype(np.float64, copy=False))

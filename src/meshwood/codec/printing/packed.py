@@ -1,5 +1,7 @@
-"""Packed bytes: a byte for the size of the dictionary, then a raw LZMA2 stream; or a zlib stream,
-which is what browsers can unpack."""
+"""Bytes under LZMA, or under deflate, which browsers can unpack.
+
+LZMA is stored as a byte for the size of the dictionary and a raw LZMA2 stream, and deflate as zlib.
+"""
 
 import lzma
 import zlib
@@ -11,30 +13,35 @@ LEAST_DICTIONARY, MOST_DICTIONARY = 12, 26  # as powers of two; the largest is t
 BLOCK, STEP = 1 << 20, 1 << 14
 
 
-def packer(size: int, aligned: bool = True) -> tuple[bytes, lzma.LZMACompressor]:
-    """The first byte, and a compressor that does what xz -9 does to `size` bytes.
+def packer(size: int, *, aligned: bool = True) -> tuple[bytes, lzma.LZMACompressor]:
+    """Return the first byte, and a compressor that does what xz -9 does to `size` bytes.
 
     Text does better if it is not taken to be `aligned` to four bytes.
     """
     power = min(max((size - 1).bit_length(), LEAST_DICTIONARY), MOST_DICTIONARY)
-    options = {"id": lzma.FILTER_LZMA2, "preset": 9, "dict_size": 1 << power, "pb": 2 * aligned}
+    options = {
+        "id": lzma.FILTER_LZMA2,
+        "preset": 9,
+        "dict_size": 1 << power,
+        "pb": 2 if aligned else 0,
+    }
     return bytes([power]), lzma.LZMACompressor(lzma.FORMAT_RAW, filters=[options])
 
 
-def pack_bytes(data: bytes, aligned: bool = True) -> bytes:
-    first, compressor = packer(len(data), aligned)
+def pack_bytes(data: bytes, *, aligned: bool = True) -> bytes:
+    first, compressor = packer(len(data), aligned=aligned)
     return first + compressor.compress(data) + compressor.flush()
 
 
 def unpack_bytes(packed: bytes, what: str) -> Iterator[bytes]:
-    """In blocks, so that the caller can stop at its limit."""
+    """Undo `pack_bytes` in blocks, so that the caller can stop at its limit."""
     if not packed or not LEAST_DICTIONARY <= packed[0] <= MOST_DICTIONARY:
         raise MeshwoodError(f"{what} is corrupt: its dictionary is out of range")
     options = {"id": lzma.FILTER_LZMA2, "dict_size": 1 << packed[0]}
     stream, rest = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[options]), memoryview(packed)[1:]
     try:
         while not stream.eof and (rest or not stream.needs_input):
-            given = BLOCK * stream.needs_input
+            given = BLOCK if stream.needs_input else 0
             yield stream.decompress(rest[:given], BLOCK)
             rest = rest[given:]
     except lzma.LZMAError as error:
@@ -48,7 +55,7 @@ def deflate(data: bytes) -> bytes:
 
 
 def inflate(packed: bytes, what: str) -> Iterator[bytes]:
-    """In blocks, as `unpack_bytes` does."""
+    """Undo `deflate` in blocks, so that the caller can stop at its limit."""
     stream, view = zlib.decompressobj(), memoryview(packed)
     try:
         # Deflate grows by about a thousand at most.

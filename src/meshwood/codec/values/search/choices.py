@@ -40,8 +40,8 @@ def sample_rows(size: int, links: Array) -> tuple[Indices, float, Indices]:
     starts = sample[: -2 * RUN : 2 * RUN]
     trial = (starts[:, None] + np.arange(RUN)).ravel() if len(starts) else sample
     if fresh is not None:
-        sample, trial = fresh[sample], fresh[trial]
-    return sample.astype(np.int32), count / max(len(sample), 1), trial.astype(np.int32)
+        sample, trial = fresh[sample].astype(np.int32), fresh[trial]
+    return sample, count / max(len(sample), 1), trial.astype(np.int32)
 
 
 def choose_options(rows: Indices, trial: Indices, given: Predictor, findings: Array) -> Options:
