@@ -11,14 +11,14 @@ from typing import TypeVar
 
 Code = TypeVar("Code")
 
-# THE TRIALS OF A MESH, in the order in which codec/trials.py runs them. Each rival changes one
-# choice, and keeps the others of the best code so far.
+# THE TRIALS OF A MESH, in codec/trials.py. Each rival changes one choice, and keeps the others of
+# the best code so far.
 
 # An attribute: rounded first, then exact. Tried if it has `bits` or a preset's tolerance, and if it
 # may be normals or shows the signs below. The rival codes that attribute alone.
 #
 # The positions: rounded first, then exact. Tried if they have `bits`, and if they show the signs
-# below or there are normals, which are then tried exact with them. The rival codes the arrays.
+# below or if there are exact normals, which they would predict. The rival codes the arrays.
 #
 # The signs, which values/search/exact_values.py looks for, are values no finer than the grid, or:
 SMALL_ARRAY_ROWS = 1000  # with fewer, headers decide, so all but plain noise is tried

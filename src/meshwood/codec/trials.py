@@ -4,7 +4,7 @@ The mesh is coded once with the likely choices. Each rival then changes one choi
 so far, and keeps the others.
 """
 
-from collections.abc import Iterator
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -97,7 +97,8 @@ class _Arrays:
         first = self._attempt(exact, likely)
         assert first is not None
         flips = [partial(self.rival, loose=order) for order in others]
-        flips += [partial(self.rival, exact=fields) for fields in self._left_exact(first)]
+        if self._may_positions_stay_exact(first):
+            flips.append(partial(self.rival, exact=frozenset({POSITIONS})))
         return rivals.shortest(first, flips, _size)
 
     def rival(
@@ -115,23 +116,14 @@ class _Arrays:
         many = rivals.MANY_LOOSE_FAST if request.fast else rivals.MANY_LOOSE
         return orders if len(loose) > many * len(points) else orders[:1]
 
-    def _left_exact(self, first: _Attempt) -> Iterator[frozenset[Field]]:
-        """Yield the sets of arrays to try exact: the positions, and those with their normals."""
+    def _may_positions_stay_exact(self, first: _Attempt) -> bool:
         # A tolerance promises a grid that all meshes share, so it always rounds the positions.
-        if POSITIONS in first.exact or not self.request.precisions.get(POSITIONS, EXACT).bits:
-            return
-        normals = {f for f in self.arrays if self._may_be_exact_normals(f)}
-        if first.doubts_rounding or normals & first.exact:
-            yield frozenset({POSITIONS})
-        if normals - first.exact:
-            yield frozenset({POSITIONS, *normals})
-
-    def _may_be_exact_normals(self, field: Field) -> bool:
-        """Say whether the array may be exact normals, which exact positions predict very well."""
-        values, request = self.arrays[field], self.request
-        if request.fast or field == POSITIONS or request.precisions[field].tolerance:
+        if not self.request.precisions.get(POSITIONS, EXACT).bits:
             return False
-        return values.dtype.kind == "f" and values.shape[1:] == (3,)
+        # The default profile predicts exact normals far better from exact positions.
+        exact = (self.arrays[field] for field in first.exact)
+        has_normals = any(a.dtype.kind == "f" and a.shape[1:] == (3,) for a in exact)
+        return first.doubts_rounding or (has_normals and not self.request.fast)
 
     def _attempt(
         self, exact: frozenset[Field], loose: Array, best: _Attempt | None = None
@@ -141,6 +133,7 @@ class _Arrays:
         encoder.restart(loose)
         sections, error, doubts_rounding = list(encoder.sections), 0.0, False
         size = sum(len(section.data) for section in sections)
+        limit = best.coded.size if best else math.inf
         for number, (field, values) in enumerate(self.arrays.items()):
             report(0.4 + 0.6 * number / len(self.arrays))
             precision = EXACT if field in exact else request.precisions[field]
@@ -155,7 +148,7 @@ class _Arrays:
             encoder.keep(number, field, values, code)
             sections.append(code.section)
             size += len(code.section.data)
-            if best is not None and size >= best.coded.size:
+            if size >= limit:
                 return None
             del code  # its tables need not be in memory beside those of the next array
         places = encoder.places() if request.needs_places and not request.keep_order else None

@@ -12,7 +12,7 @@ from meshwood.codec.printing.packed import deflate, pack_bytes, packer
 
 # A sample is evenly spaced blocks. LZMA needs long ones to warm up; deflate is given what precedes
 # each, so it can have more and shorter ones, which miss less of an uneven file.
-LZMA_BLOCKS, DEFLATE_BLOCKS = 16, 64
+LZMA_BLOCKS, DEFLATE_BLOCKS = 16, 32
 SAMPLED_SHARE, LEAST_SAMPLE, MOST_SAMPLE = 1 / 64, 1 << 16, 1 << 20  # the bounds are in bytes
 DEFLATE_REACH = 1 << 15  # bytes; how far back deflate looks
 MATCH_BITS = 14  # about what LZMA pays to name a repeat, beyond the bits of its distance
