@@ -6,7 +6,6 @@ Every file is restored and compared. Ratios are ours over xz's, so below 1 is be
 import argparse
 import lzma
 import sys
-import tempfile
 import time
 import warnings
 from collections import Counter
@@ -15,15 +14,17 @@ from functools import partial
 from io import BytesIO
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 from measuring import exact, peak_bytes, restoration, table
 
 import meshwood
-from meshwood.exact import storing
+from meshwood.batch.streams import opened
 from meshwood.exact.size_estimate import estimated_size
 from meshwood.rivals import SMALL_INPUT
+from meshwood.store.contents import Stored
+from meshwood.store.options import Options
+from meshwood.store.storing import store
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from support import shapes
@@ -41,17 +42,10 @@ def mean(values: Any) -> Any:
     return np.exp(np.log(values).mean(axis=0))
 
 
-def stored(path: Path) -> storing.Stored:
-    """As the command stores it with --all."""
-    results = []
-
-    def noted(*arguments: Any, real: Any = storing.store_file) -> storing.Stored:
-        results.append(real(*arguments))
-        return results[-1]
-
-    with patch.object(storing, "store_file", noted), tempfile.TemporaryDirectory() as folder:
-        meshwood.compress_files(path, folder, all=True)
-    return results[0]
+def stored(path: Path) -> Stored:
+    """Store a file as the command does with --all."""
+    with opened(str(path)) as file:
+        return store(file, Options(all=True))
 
 
 def sizes(folders: list[Path]) -> None:

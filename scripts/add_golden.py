@@ -12,7 +12,7 @@ import numpy as np
 
 import meshwood
 from meshwood import Mesh, Triangulation, compress, encode, rivals
-from meshwood.exact import stl, storing
+from meshwood.exact import size_estimate, stl, storing
 from meshwood.scenes import groups
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
@@ -149,7 +149,7 @@ def scene_files() -> Iterator[tuple[str, bytes]]:
     }
     for name, (data, options) in sources.items():
         with patch.object(groups, "estimated_size", return_value=np.inf):
-            with patch.object(storing, "packed_within", lambda *_: None):
+            with patch.object(size_estimate, "packed_within", lambda *_: None):
                 yield f"exact-{name}.mwd", meshwood.compress_bytes(data)
             yield (
                 f"scene-{name}.mwd",
@@ -183,7 +183,7 @@ def exact_files() -> Iterator[tuple[str, bytes]]:
     twins = b"3 4 5 0 1 2\n"
     yield "maps-source.mwd", meshwood.compress_bytes(twins, format="twins", mesh_only=True)
     # Small files stand in for large ones, so LZMA is kept out, and the thresholds are lowered.
-    with patch.object(storing, "packed_within", lambda *_: None):
+    with patch.object(size_estimate, "packed_within", lambda *_: None):
         for name, data in exact_cases.FILES.items():
             yield f"exact-{name}.mwd", meshwood.compress_bytes(data)
         with patch.object(stl, "MOST_FACETS", 800):

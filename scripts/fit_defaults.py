@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import meshwood
-from meshwood.codec.connectivity.numbering import decoder_order
+from meshwood.codec.connectivity.section import encode_faces
 from meshwood.codec.container.precision import Precision
 from meshwood.codec.values.domains import Domains
 from meshwood.codec.values.prediction.rows import NO_UNFOLDINGS
@@ -24,7 +24,7 @@ NAMED_ROWS, ALONG = 10, 15  # the first places of a stencil, and the first weigh
 
 
 def rows_and_stencils(mesh: meshwood.Mesh) -> tuple[np.ndarray, np.ndarray]:
-    connectivity, places = decoder_order(mesh)
+    *_, connectivity, places = encode_faces(mesh)
     items = Domains(connectivity).items("positions")
     points = mesh.vertices[places.vertices[items.taken]]
     integers = round_table(points, Precision(BITS), centred=True).integers

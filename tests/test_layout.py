@@ -9,7 +9,8 @@ import pytest
 SOURCE = Path(__file__).resolve().parent.parent / "src" / "meshwood"
 # In each of these packages, a part imports only those before it.
 LAYERS = {
-    "meshwood": "maps woods bijection codec formats exact scenes draw batch cli".split(),
+    "meshwood": """maps woods bijection codec formats exact scenes draw measure store batch plugins
+    cli""".split(),
     "meshwood.codec": "container entropy connectivity order values fast printing".split(),
     "meshwood.codec.values": "numbers rounding traversal copies prediction attributes".split(),
 }
@@ -76,6 +77,19 @@ def test_imports_run_one_way(package):
         if own is not None:
             above = [x for x in used if x.startswith(package) and (layer(x) or 0) > own]
             assert not [x for x in above if layer(x) is not None], name
+
+
+def test_measuring_knows_no_encoder():
+    graph, seen = imports(sources()), set()
+    waiting = [name for name in graph if name.startswith("meshwood.measure")]
+    while waiting:
+        seen.add(name := waiting.pop())
+        waiting += graph[name] - seen
+    assert "meshwood.formats.gltf.asset" in seen
+    encoders = (
+        r"meshwood\.(scenes|exact|store|woods|bijection|rivals|codec\.(?!container|printing))"
+    )
+    assert [name for name in seen if re.match(encoders, name)] == []
 
 
 def test_no_module_is_imported_by_a_name_that_is_put_together():

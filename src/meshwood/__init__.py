@@ -3,7 +3,10 @@
 Imports run one way, down this list.
 
 cli/         the commands
-batch/       files in and files out, on any executor
+plugins      `register`, which teaches trimesh and meshio the ending `.mwd`
+batch/       files on a disk, on any executor
+store/       the bytes of a file to those of a `.mwd` file, and back
+measure/     how far a decoded mesh or scene is from its source
 draw/        pictures
 scenes/      taking a glTF asset apart into meshes and the bytes between them
 exact/       taking a file apart into a mesh and a layout that prints it
@@ -23,24 +26,20 @@ from meshwood._lazy import lazy_exports
 from meshwood._notebook import painters as _painters
 
 if TYPE_CHECKING:
-    from meshwood.batch import (
-        Outcome,
-        compress_bytes,
-        compress_files,
-        decompress_bytes,
-        decompress_files,
-    )
+    from meshwood.batch.running import compress_files, decompress_files
+    from meshwood.batch.tasks import Outcome
     from meshwood.bijection import count, random_triangulation, triangulations
     from meshwood.codec.bare import Correspondence, decode, encode, encode_with_correspondence
     from meshwood.codec.collection import compress_maps
-    from meshwood.codec.compression import Compressed, compress, compress_with_details
     from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
     from meshwood.formats import from_meshio, from_trimesh, read, to_meshio, to_trimesh, write
     from meshwood.formats.compressed import decompress, decompress_maps
-    from meshwood.formats.plugins import register
     from meshwood.limits import Limits
     from meshwood.maps import Triangulation, canonical_code
     from meshwood.mesh import Mesh, Polygons
+    from meshwood.plugins import register
+    from meshwood.store.arrays import Compressed, compress, compress_with_details
+    from meshwood.store.in_memory import compress_bytes, decompress_bytes
 
 __version__ = "1.1.0"
 
@@ -81,18 +80,20 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".batch": "Outcome compress_bytes compress_files decompress_bytes decompress_files",
+    ".batch.running": "compress_files decompress_files",
+    ".batch.tasks": "Outcome",
     ".bijection": "count random_triangulation triangulations",
     ".codec.bare": "Correspondence decode encode encode_with_correspondence",
     ".codec.collection": "compress_maps",
-    ".codec.compression": "Compressed compress compress_with_details",
     ".errors": "LimitError MeshwoodError MeshwoodWarning",
     ".formats": "from_meshio from_trimesh read to_meshio to_trimesh write",
     ".formats.compressed": "decompress decompress_maps",
-    ".formats.plugins": "register",
     ".limits": "Limits",
     ".maps": "Triangulation canonical_code",
     ".mesh": "Mesh Polygons",
+    ".plugins": "register",
+    ".store.arrays": "Compressed compress compress_with_details",
+    ".store.in_memory": "compress_bytes decompress_bytes",
 }
 
 __getattr__, __dir__ = lazy_exports(

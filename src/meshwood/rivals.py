@@ -11,6 +11,22 @@ from typing import TypeVar
 
 Code = TypeVar("Code")
 
+# THE TRIALS OF A FILE, in store/. Each rival codes the whole file, and they run in this order.
+#
+# A lossy scene: rounded first, then only reordered. Tried if it has `bits` and no tolerance, and if
+# it is small, or keeps exact normals, or LZMA's estimate for its arrays is within a factor.
+SMALL_SCENE = 1 << 18  # bytes of the file
+FAR_LEAD = 2.5  # exact arrays take at least 0.4 of that estimate, unless they hold normals
+#
+# Any lossy file: as asked first, then the exact file from its model. Tried for a scene on the same
+# signs. A mesh has had its values tried exact, so only if LZMA may win or headers may decide:
+SMALL_MESH_FILE = 1 << 14  # bytes
+#
+# An exact file, and a lossy one on the signs above: then the whole file under LZMA, unless the
+# profile is fast. A scene with many other bytes, such as images, is spared if its models lead:
+CLEAR_LEAD = 1.15  # LZMA's estimate for the modelled arrays, over their size
+LEAST_MODELLED_SHARE = 0.005  # of the file; a lead on less could be lost on the other bytes
+
 # THE TRIALS OF A MESH, in codec/trials.py. Each rival changes one choice, and keeps the others of
 # the best code so far.
 

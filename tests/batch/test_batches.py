@@ -13,8 +13,8 @@ from support.checker import assert_identical
 
 import meshwood
 from meshwood import compress_files, decompress_files
-from meshwood.batch import tasks
 from meshwood.cli import main
+from meshwood.store import storing
 
 NAMES = "a.obj", "a.ply", "deep/er/a.obj", "deep/b.OFF"
 
@@ -90,9 +90,9 @@ def test_each_file_gets_its_own_warnings():
 
 @pytest.mark.skipif(multiprocessing.get_start_method() != "fork", reason="workers need the patch")
 def test_a_file_that_kills_its_worker_fails_alone(monkeypatch, capsys):
-    real = tasks.pack_file
+    real = storing.store
     monkeypatch.setattr(
-        tasks, "pack_file", lambda f, *a: os._exit(9) if f.name.endswith("ply") else real(f, *a)
+        storing, "store", lambda f, *a: os._exit(9) if f.name.endswith("ply") else real(f, *a)
     )
     assert main(["compress", "-r", "in", "--jobs", "2"]) == 1
     assert capsys.readouterr().err.endswith("1 failed: in/a.ply\n")

@@ -14,8 +14,9 @@ import pytest
 from support.exact_cases import FILES
 
 import meshwood
-from meshwood.batch import removal, tasks
+from meshwood.batch import jobs, removal
 from meshwood.cli import main
+from meshwood.store import storing
 
 COMMAND = [sys.executable, "-m", "meshwood"]
 TREE = {
@@ -197,14 +198,14 @@ def test_rm_syncs_the_output_and_its_folder_first(run, monkeypatch):
 
 
 def test_rm_spares_a_source_that_changes_meanwhile(run, monkeypatch):
-    real = tasks.pack_file
+    real = storing.store
 
     def pack_then_change(*arguments):
         packed = real(*arguments)
         Path("lib/a.obj").write_text("v 0 0 0\n")
         return packed
 
-    monkeypatch.setattr(tasks, "pack_file", pack_then_change)
+    monkeypatch.setattr(storing, "store", pack_then_change)
     status, said = run("compress lib/a.obj --rm")
     assert status == 1 and "changed meanwhile" in said and os.path.exists("lib/a.obj")
 
@@ -222,15 +223,16 @@ def test_standard_output_by_any_name_is_appended_to(run):
 
 def test_a_run_that_loses_a_race_has_not_failed(run, monkeypatch):
     run("compress -r lib -o packed")
-    real = tasks._make_folder
+    real = jobs._created
 
-    def other_run_comes_first(task, target):
-        real(task, target)
+    def other_run_comes_first(task, target, *more, **flags):
+        output = real(task, target, *more, **flags)
         shutil.copy(
             Path("packed" if target.endswith(".mwd") else "lib", *Path(target).parts[1:]), target
         )
+        return output
 
-    monkeypatch.setattr(tasks, "_make_folder", other_run_comes_first)
+    monkeypatch.setattr(jobs, "_created", other_run_comes_first)
     assert run("compress -r lib -o again -j1") == (0, "0 compressed, 5 skipped, 4 left out\n")
     assert run("decompress -r again -o out -j1") == (0, "0 decompressed, 5 skipped\n")
 

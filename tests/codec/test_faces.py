@@ -7,8 +7,6 @@ from support.checker import assert_identical, assert_permuted, assert_renumbered
 
 import meshwood
 from meshwood import Mesh, compress, compress_with_details, decompress
-from meshwood.codec.connectivity.numbering import decoder_order
-from meshwood.codec.connectivity.section import encode_faces
 from meshwood.formats.lex import iter_lex
 
 
@@ -110,11 +108,3 @@ def test_a_regular_grid_is_nearly_free(wrapped, grid):
 def test_noise_never_costs_more_than_the_optimal_code():
     tri = meshwood.random_triangulation(20_000, genus=0, seed=0)
     assert 8 * len(compress(Mesh(None, tri.faces), keep_order=False)) < 3.2452 * 20_000 + 200
-
-
-def test_the_order_comes_from_the_walk_without_coding():
-    rng = np.random.default_rng(0)
-    for mesh in [shapes.bumpy_torus(200), *(shapes.random_mess(rng) for _ in range(400))]:
-        for found, coded in zip(decoder_order(mesh), encode_faces(mesh)[2:], strict=True):
-            for name, array in vars(coded).items():
-                assert np.array_equal(vars(found)[name], array), name

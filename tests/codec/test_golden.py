@@ -10,10 +10,10 @@ from support.digests import digest
 import meshwood
 from meshwood.cli import main
 from meshwood.codec.connectivity import word
-from meshwood.codec.container.fields import ARRAY_KINDS
+from meshwood.codec.container.fields import ARRAY_KINDS, stored_precisions
 from meshwood.codec.container.sections import FAST, SAME_ARRAY, Kind, unpack
 from meshwood.codec.values import section as values
-from meshwood.codec.verification import compare_with_source
+from meshwood.measure.meshes import MeshComparison
 
 GOLDEN = Path(__file__).resolve().parent.parent / "golden"
 DIGESTS = json.loads((GOLDEN / "digests.json").read_text())
@@ -41,15 +41,15 @@ def test_there_is_one_for_every_section_and_method():
 
 @pytest.mark.parametrize("name", [name for name in DIGESTS if "-reordered" in name])
 def test_it_still_verifies_against_its_source(name):
-    """Verifying finds the order by encoding again, so it pins the encoder's walk too."""
     source = meshwood.decompress(GOLDEN / name.replace("-reordered", ""))
     decoded = meshwood.decompress(GOLDEN / name)
-    assert compare_with_source(unpack(GOLDEN / name), decoded, source)[1] == []
+    precisions = stored_precisions(unpack(GOLDEN / name))
+    errors = MeshComparison(source, decoded, precisions).in_any_order()
+    assert bool(errors) == name.startswith("whole")
 
 
 @pytest.mark.parametrize("name", [name for name in DIGESTS if name.startswith("scene")])
 def test_a_scene_still_verifies_against_its_source(name, tmp_path):
-    """Verifying rounds the source again, so it pins the rounding."""
     source = tmp_path / "source"
     source.write_bytes(meshwood.decompress_bytes(GOLDEN / name.replace("scene", "exact")))
     assert main(["verify", "--strict", str(GOLDEN / name), "--source", str(source)]) == 0

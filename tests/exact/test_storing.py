@@ -16,7 +16,7 @@ from meshwood import MeshwoodError, MeshwoodWarning, compress_bytes, decompress_
 from meshwood.codec.container.provenance import provenance_of
 from meshwood.codec.container.sections import Kind, unpack
 from meshwood.codec.printing.packed import unpack_bytes
-from meshwood.exact import stl, storing
+from meshwood.exact import size_estimate, stl, storing
 
 pytestmark = pytest.mark.filterwarnings("error::meshwood.MeshwoodWarning")
 
@@ -37,8 +37,10 @@ def round_trip(data, **options):
 @pytest.fixture
 def without_lzma(monkeypatch):
     """LZMA only if no layout fits, and not because it is smaller."""
-    real = storing.packed_within
-    monkeypatch.setattr(storing, "packed_within", lambda d, n: real(d, n) if n == np.inf else None)
+    real = size_estimate.packed_within
+    monkeypatch.setattr(
+        size_estimate, "packed_within", lambda d, n: real(d, n) if n == np.inf else None
+    )
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -13,13 +13,8 @@ import meshwood
 from meshwood import MeshwoodError, compress_bytes, decompress_bytes
 from meshwood.codec.container.provenance import is_exact
 from meshwood.codec.container.sections import Kind, unpack
-from meshwood.exact import storing
-from meshwood.formats.common.source import Source
-from meshwood.formats.gltf.asset import open_asset
+from meshwood.exact import size_estimate
 from meshwood.scenes import groups
-from meshwood.scenes.comparison import compare_scenes
-from meshwood.scenes.pieces import Target
-from meshwood.scenes.survey import survey_of
 
 ASSETS = {"character": character, "kinds": every_kind, "boxes": lambda: many_boxes(60)}
 OPTIONS = {
@@ -42,7 +37,7 @@ def through(data, **options):
 @pytest.mark.parametrize("name", ASSETS)
 def test_it_comes_back_byte_for_byte_and_is_modelled(name, form, monkeypatch):
     monkeypatch.setattr(groups, "estimated_size", lambda *_, **__: np.inf)
-    monkeypatch.setattr(storing, "packed_within", lambda *_: None)
+    monkeypatch.setattr(size_estimate, "packed_within", lambda *_: None)
     data = getattr(ASSETS[name](), form)()
     packed = compress_bytes(data)
     assert decompress_bytes(packed) == data
@@ -59,17 +54,14 @@ def test_only_the_geometry_changes(name, option):
     assert not bits or not is_exact(unpack(packed))
 
 
-def test_the_checkers_notice_a_turned_triangle_and_a_moved_vertex():
+def test_the_checker_notices_a_turned_triangle_and_a_moved_vertex():
     data = Builder()
     data = data.mesh(data.primitive(*ring())).glb()
-    asset = open_asset(Source("", data, meshwood.Limits(), family="glb"))
-    target = Target(data, {0: asset.document.binary_start})
-    moved = data[: target.starts[0] + 13] + b"\7" + data[target.starts[0] + 14 :]
+    start = data.index(b"BIN\0") + 4
+    moved = data[: start + 13] + b"\7" + data[start + 14 :]
     for wrong in data[:-4] + data[-2:] + data[-4:-2], moved:
         with pytest.raises(AssertionError):
             assert_same_scene(data, wrong, {}, reordered=True)
-        with pytest.raises(MeshwoodError, match="mesh 0 differs"):
-            compare_scenes(wrong, target, survey_of(asset).sets)
 
 
 def test_the_validator_accepts_what_comes_back(validate, tmp_path):

@@ -5,7 +5,6 @@ PYTHONPATH=tests python -m support.interface > tests/released/VERSION.json
 """
 
 import contextlib
-import dataclasses
 import inspect
 import io
 import json
@@ -96,10 +95,10 @@ def info_keys():
 
 
 def file_options():
-    """What `compress_files` takes as `**options`."""
-    from meshwood.batch.running import Settings
+    """What `compress_files` takes by name, apart from `executor` and `force`."""
+    from meshwood.store.options import Options
 
-    return [field.name for field in dataclasses.fields(Settings)]
+    return [*inspect.signature(Options.of).parameters, "update", "rm"]
 
 
 def describe():

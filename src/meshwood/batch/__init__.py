@@ -1,23 +1,16 @@
-"""Files in, files out: one at a time, or folders of them on any executor.
+"""Files on a disk: finding them, naming their outputs, and skipping, replacing and removing them.
 
-settings    the options
-streams     opening an input or an output
-contents    what a file holds: a mesh, a whole asset, or maps
-packing, unpacking, verifying   the three jobs, on open files
-packed      what packing gives
-lossy, assets   packing a mesh, maps or an asset with a loss
-in_memory   `compress_bytes` and `decompress_bytes`
-earlier     whether the output of an earlier run will do
-removal     deleting a source safely
-notices     collecting the warnings of one task
-tasks       the work on one file
-finding, planning   which files a request names, and where each result goes
-side_files  the buffers and images beside a `.gltf`
-running     `compress_files` and `decompress_files`
+What becomes of the bytes is up to `store/`.
+
+streams           opening an input or an output
+tasks             the work on one file, and its outcome
+finding           which files lie below a folder
+naming            the name of a restored file
+removal           deleting a source safely
+jobs              compressing, decompressing and verifying one file
+side_files        the buffers and images that make one unit with a `.gltf`
+collisions        outputs and sources that are one file
+requests          the tasks that a request stands for
+running           running them on any executor: `compress_files` and `decompress_files`
+warning_capture   collecting the warnings of one task
 """
-
-from meshwood.batch.in_memory import compress_bytes, decompress_bytes
-from meshwood.batch.running import compress_files, decompress_files
-from meshwood.batch.tasks import Outcome
-
-__all__ = ["Outcome", "compress_bytes", "compress_files", "decompress_bytes", "decompress_files"]

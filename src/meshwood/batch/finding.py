@@ -1,43 +1,59 @@
 """Which files lie below the folders that a request names, and which are left out."""
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from meshwood.batch.contents import ending
+from meshwood.batch.naming import is_mwd_name
 from meshwood.batch.streams import STANDARD
 from meshwood.batch.tasks import Outcome, explain
-from meshwood.codec.container.sections import (
-    ENDING,
-    MAGIC,
-)
+from meshwood.codec.container.sections import ENDING, MAGIC
 from meshwood.formats.common.atomic import TEMPORARY
+from meshwood.formats.maps.names import MAP_ENDINGS
+from meshwood.formats.names import MESH_ENDINGS, ending
+
+
+def is_mesh_file(path: str) -> bool:
+    """Judge by the ending. In a file named ._NAME, macOS keeps the attributes of another."""
+    is_mesh = ending(path) in MESH_ENDINGS or ending(path) in MAP_ENDINGS
+    return is_mesh and not os.path.basename(path).startswith("._")
+
+
+def is_mwd_file(path: str) -> bool:
+    """Judge by the ending, unless the file may be one in which macOS keeps attributes."""
+    return is_mwd_name(path) and (not os.path.basename(path).startswith("._") or has_magic(path))
+
+
+def has_magic(path: str) -> bool:
+    """Say whether a regular file starts as a `.mwd` file does."""
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as file:
+            return file.read(len(MAGIC)) == MAGIC
+    return False
 
 
 @dataclass
 class Search:
-    """Finds the files with one of `endings`, or with None all regular files.
+    """Finds the files that `is_wanted` accepts, or with None all regular files.
 
-    What it passes over is in `unwanted`, by its name, or in `oddities`, with the reason. The
-    folder `output` is not entered. A file is its path, and its path below the folder that named it.
+    The folder `output` is not entered.
     """
 
-    endings: Collection[str] | None
+    is_wanted: Callable[[str], bool] | None
     output: str | None = None
-    files: list[tuple[str, str]] = field(default_factory=list)
-    empty_folders: list[str] = field(default_factory=list)  # below the folders that named them
-    unwanted: list[str] = field(default_factory=list)
-    oddities: list[str] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)  # each one's path below the folder named
+    empty_folders: list[str] = field(default_factory=list)  # their paths below the folder named
+    unwanted: list[str] = field(default_factory=list)  # files that are passed over in silence
+    oddities: list[str] = field(default_factory=list)  # warnings of what else is left out
     failures: list[Outcome] = field(default_factory=list)
     _seen: set[tuple[str, str]] = field(default_factory=set)
 
-    def add(self, inputs: Sequence[str], recursive: bool) -> "Search":
+    def add(self, inputs: Sequence[str], *, recursive: bool) -> "Search":
         for given in inputs:
             if given == STANDARD or not os.path.isdir(given):
-                self._add_file(
-                    given, os.path.basename(given), os.path.realpath(os.path.dirname(given))
-                )
+                folder, name = os.path.split(given)
+                self._add_file(given, name, os.path.realpath(folder))
             elif recursive:
                 self._add_folder(given)
             else:
@@ -50,7 +66,7 @@ class Search:
     def _add_file(self, path: str, relative: str, real_folder: str) -> None:
         if (key := (real_folder, os.path.basename(path))) not in self._seen:
             self._seen.add(key)
-            self.files.append((path, relative))
+            self.files[path] = relative
 
     def _add_folder(self, top: str) -> None:
         output = self.output and os.path.realpath(self.output)
@@ -68,24 +84,27 @@ class Search:
             real, below = os.path.realpath(folder), []
             for entry in entries:
                 inner = os.path.join(relative, entry.name)
-                if not entry.is_dir(follow_symlinks=False):
-                    if self._is_wanted(entry):
+                if TEMPORARY.fullmatch(entry.name):  # another run's
+                    self.unwanted.append(entry.path)
+                elif not entry.is_dir(follow_symlinks=False):
+                    if self._accepts(entry):
                         self._add_file(entry.path, inner, real)
                 elif os.path.join(real, entry.name) != output:
                     below.append((entry.path, inner))
             waiting += reversed(below)
 
-    def _is_wanted(self, entry: os.DirEntry[str]) -> bool:
-        path, name = entry.path, entry.name
-        if TEMPORARY.fullmatch(name):  # another run's
-            return False
+    def _accepts(self, entry: os.DirEntry[str]) -> bool:
+        path = entry.path
         if os.path.isdir(path):
             self.oddities.append(f"{path}: left out, since it is a link to a folder")
-        elif self.endings is not None and (ending(name) not in self.endings or _is_sidecar(entry)):
-            self.unwanted.append(path)
+        elif self.is_wanted is not None and not self.is_wanted(path):
+            if self.is_wanted is is_mwd_file and has_magic(path):
+                self.oddities.append(f"{path}: left out, since its name does not end in {ENDING}")
+            else:
+                self.unwanted.append(path)
         elif os.path.exists(path) and not os.path.isfile(path):
             self.oddities.append(f"{path}: left out, since it is no regular file")
-        elif entry.is_symlink() and not os.path.exists(path) and self.endings is None:
+        elif entry.is_symlink() and not os.path.exists(path) and self.is_wanted is None:
             self.oddities.append(f"{path}: left out, since it is a link to nothing")
         else:
             return True
@@ -93,16 +112,6 @@ class Search:
 
 
 def real_place(path: str) -> str:
-    """With the links in its folders followed, so that `..` means what it does to the system."""
+    """Follow the links in a path's folders, so that `..` means what it does to the system."""
     folder, name = os.path.split(path)
     return os.path.join(os.path.realpath(folder), name)
-
-
-def _is_sidecar(entry: os.DirEntry[str]) -> bool:
-    """A ._NAME file, in which macOS keeps attributes; but not the `.mwd` file of one."""
-    if not entry.name.startswith("._"):
-        return False
-    if ending(entry.name) == ENDING and os.path.isfile(entry.path):
-        with suppress(OSError), open(entry.path, "rb") as file:
-            return file.read(len(MAGIC)) != MAGIC
-    return True

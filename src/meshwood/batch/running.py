@@ -2,16 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from meshwood.batch.planning import plan
-from meshwood.batch.settings import Settings
+from meshwood.batch.jobs import compress_file, decompress_file
+from meshwood.batch.requests import tasks_to_convert
 from meshwood.batch.streams import STANDARD
-from meshwood.batch.tasks import Outcome, Task, compress_file, decompress_file
+from meshwood.batch.tasks import Outcome, Task
 from meshwood.errors import MeshwoodWarning
 from meshwood.limits import DEFAULT_LIMITS, Limits
+from meshwood.store.options import Options
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -25,6 +27,8 @@ def compress_files(
     *,
     executor: "Executor | None" = None,
     force: bool = False,
+    update: bool = False,
+    rm: bool = False,
     **options: Any,
 ) -> list[Outcome]:
     """Compress files, and all the meshes and maps below folders, each NAME to NAME.mwd.
@@ -35,9 +39,11 @@ def compress_files(
     runs on `executor`, or else on a thread for each core.
 
     `options` are those of `compress`, with `check` on; `format` and `limits`; and the command's
-    flags `preset`, `connectivity_only`, `mesh_only`, `all`, `strict`, `update` and `rm`.
+    flags `preset`, `connectivity_only`, `mesh_only`, `all` and `strict`. With `rm`, each source is
+    deleted once its exact output is safe.
     """
-    return _run_batch(compress_file, inputs, output, Settings.of(**options), executor, force)
+    flags = {"force": force, "update": update, "rm": rm}
+    return _run_batch(compress_file, inputs, output, Options.of(**options), executor, **flags)
 
 
 def decompress_files(
@@ -50,30 +56,66 @@ def decompress_files(
     limits: Limits = DEFAULT_LIMITS,
 ) -> list[Outcome]:
     """Undo `compress_files`, into the original formats or else into `format`."""
-    settings = Settings(format=format, limits=limits)
-    return _run_batch(decompress_file, inputs, output, settings, executor, force)
+    options = Options(format=format, limits=limits)
+    return _run_batch(decompress_file, inputs, output, options, executor, force=force)
 
 
 def _run_batch(
-    work: Callable[[Task], Outcome],
+    job: Callable[[Task], Outcome],
     inputs: Path | Iterable[Path],
     output: Path | None,
-    settings: Settings,
+    options: Options,
     executor: "Executor | None",
-    force: bool,
+    **flags: bool,
 ) -> list[Outcome]:
     from concurrent.futures import ThreadPoolExecutor
 
     given = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     paths = [os.fspath(path) for path in given]
     folder = None if output is None else os.fspath(output)
-    tasks, search = plan(work, paths, folder, settings, recursive=True, force=force, as_batch=True)
+    tasks, search = tasks_to_convert(
+        job, paths, folder, options, recursive=True, as_batch=True, **flags
+    )
     for oddity in search.oddities:
         warnings.warn(oddity, MeshwoodWarning, stacklevel=3)
     outcomes = search.failures
     with ThreadPoolExecutor(cores()) as threads:
-        outcomes += run_on(executor or threads, tasks)
+        outcomes += run_by_units(tasks, partial(run_on, executor or threads))
     return sorted(outcomes, key=lambda outcome: outcome.source)
+
+
+def run_by_units(
+    tasks: list[Task], run: Callable[[list[Task]], Iterable[Outcome]]
+) -> Generator[Outcome, None, None]:
+    """Run tasks so that a `.gltf` fails if a side file does, and is deleted only with them all.
+
+    The files of units are first converted without `rm`. Those of the units that are whole then run
+    again, find their outputs right, and are deleted. A `.gltf` goes last, so that after a kill the
+    next run still finds the rest of its unit.
+    """
+    owners = [task for task in tasks if task.side_files or task.unit_fault]
+    members = {source for task in owners for source in (task.source, *task.side_files)}
+    held = {}
+    for outcome in run([replace(t, rm=False) if t.source in members else t for t in tasks]):
+        if outcome.source in members:
+            held[outcome.source] = outcome
+        else:
+            yield outcome
+    kept: set[str] = set()
+    for task in owners:
+        failed = [f"its side file {side} failed" for side in task.side_files if held[side].error]
+        if (cause := task.unit_fault or next(iter(failed), None)) and not held[task.source].error:
+            held[task.source] = replace(task.failed(cause), warnings=held[task.source].warnings)
+        if held[task.source].error:
+            kept.update((task.source, *task.side_files))
+    members -= kept
+    doomed = [task for task in tasks if task.rm and task.source in members]
+    for is_owner in False, True:
+        again = [
+            replace(t, force=False, resume=True) for t in doomed if bool(t.side_files) == is_owner
+        ]
+        held |= {outcome.source: outcome for outcome in run(again) if outcome.error}
+    yield from held.values()
 
 
 def cores() -> int:
@@ -81,10 +123,10 @@ def cores() -> int:
 
 
 def anchored(task: Task) -> Task:
-    """The task with absolute paths, for a worker that has another working directory."""
+    """Make a task's paths absolute, for a worker that has another working directory."""
     # `abspath` would drop a link before `..`, and name another file.
     source, target = (
-        p if p == STANDARD or os.path.isabs(p) else os.path.join(os.getcwd(), p)
+        p if p in (STANDARD, "") or os.path.isabs(p) else os.path.join(os.getcwd(), p)
         for p in (task.source, task.target)
     )
     return replace(task, source=source, target=target)
@@ -93,7 +135,7 @@ def anchored(task: Task) -> Task:
 def run_on(
     executor: "Executor", tasks: Sequence[Task], lost: list[Task] | None = None
 ) -> Iterator[Outcome]:
-    """Outcomes as they come. If the executor breaks, the tasks it lost go to `lost`, or fail."""
+    """Yield outcomes as they come. If the executor breaks, its tasks go to `lost`, or fail."""
     from concurrent.futures import BrokenExecutor, Future, as_completed
 
     futures = {}
@@ -120,12 +162,12 @@ def run_on(
 
 
 def _run(task: Task, _unique: bytes) -> Outcome:
-    """Dask takes calls with equal arguments for one, and would return an earlier Outcome."""
+    """Run a task. Without a unique argument, Dask would return the Outcome of an equal call."""
     return task.run()
 
 
 def _as_given(task: Task, outcome: Outcome) -> Outcome:
-    """Undo `anchored`."""
+    """Put the paths of an outcome back as the user gave them."""
     far = anchored(task)
 
     def near(text: str) -> str:

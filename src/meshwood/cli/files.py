@@ -1,6 +1,9 @@
 """The commands for files: compress, decompress, verify and info."""
 
 import argparse
+import glob
+import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -34,11 +37,33 @@ def _info(args: argparse.Namespace) -> int:
     return info(args)
 
 
+def _path(text: str) -> str:
+    if not text:
+        raise argparse.ArgumentTypeError("the path is empty; is a variable of the shell not set?")
+    return text
+
+
+class _Inputs(argparse.Action):
+    """Stores the inputs. On Windows it expands * and ?, since the shells there do not."""
+
+    def __call__(self, _: Any, namespace: Any, given: Any, option: Any = None) -> None:
+        namespace.inputs = []
+        for path in given:
+            is_pattern = sys.platform == "win32" and not os.path.lexists(path)
+            matches = sorted(glob.glob(path.replace("[", "[[]"))) if is_pattern else []
+            namespace.inputs += matches or [path]
+
+
 def add_commands(commands: Any) -> None:
     def command(name: str, run: Callable[[Any], int], summary: str, examples: str) -> Parser:
         parser = add_command(commands, name, run, summary, examples)
         parser.add_argument(
-            "inputs", nargs="+", metavar="IN", help="files, or - for standard input"
+            "inputs",
+            nargs="+",
+            type=_path,
+            action=_Inputs,
+            metavar="IN",
+            help="files, or - for standard input",
         )
         return parser
 
@@ -74,7 +99,9 @@ def add_commands(commands: Any) -> None:
         help="also store files that are no readable meshes, and empty folders",
     )
     group.add_argument(
-        "--update", action="store_true", help="replace outputs whose source or options have changed"
+        "--update",
+        action="store_true",
+        help="replace outputs whose source or options have changed, and lose what they held",
     )
     _add_reading(parser, "the input's format, if neither its name nor its content tells")
 
@@ -99,6 +126,7 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument(
         "--source",
+        type=_path,
         metavar="PATH",
         help="compare with this file or folder; a second IN that is no .mwd does too",
     )
@@ -123,7 +151,11 @@ def add_commands(commands: Any) -> None:
 def _add_output(parser: Parser, what: str) -> None:
     place = parser.add_mutually_exclusive_group()
     place.add_argument(
-        "-o", "--output", metavar="OUT", help=f"{what}, a folder for many, or - for standard output"
+        "-o",
+        "--output",
+        type=_path,
+        metavar="OUT",
+        help=f"{what}, a folder for many, or - for standard output",
     )
     place.add_argument(
         "-c", "--stdout", dest="output", action="store_const", const="-", help="the same as -o -"

@@ -4,23 +4,16 @@ import argparse
 import json
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
 from typing import Any
 
-from meshwood.batch.contents import (
-    Maps,
-    claims_compressed,
-    read_contents,
-    unpack_contents,
-)
-from meshwood.batch.notices import collected_warnings
-from meshwood.batch.settings import Settings
+from meshwood.batch.naming import is_mwd_name
 from meshwood.batch.streams import opened, shown
 from meshwood.batch.tasks import explain, placed
-from meshwood.batch.verifying import asked_losses, asked_roundings, verify_alone
+from meshwood.batch.warning_capture import collected_warnings
 from meshwood.cli.terminal import complain, printable
-from meshwood.cli.work import reading
+from meshwood.cli.work import reading_options
 from meshwood.codec.connectivity.section import encode_faces
 from meshwood.codec.container import metadata, provenance
 from meshwood.codec.container.fields import (
@@ -30,6 +23,7 @@ from meshwood.codec.container.fields import (
 )
 from meshwood.codec.container.sections import (
     FAST,
+    MAGIC,
     SAME_ARRAY,
     WELDED,
     Container,
@@ -42,9 +36,17 @@ from meshwood.codec.printing import indices
 from meshwood.codec.printing import section as printing
 from meshwood.codec.values import section as values
 from meshwood.errors import MeshwoodError
+from meshwood.formats.compressed import holds_maps, maps_in, mesh_in
 from meshwood.formats.names import GLTF_FORMATS
 from meshwood.maps.topology import Topology, topology
+from meshwood.maps.triangulation import Triangulation
 from meshwood.mesh import Mesh
+from meshwood.store.maps import Maps
+from meshwood.store.mesh_only import MeshOnly
+from meshwood.store.options import Keeps, Options
+from meshwood.store.plan import recorded_plan
+from meshwood.store.reading import read_contents
+from meshwood.store.verifying import asked_losses, verify_alone
 
 OPTIMAL_BITS = math.log2(256 / 27)
 WORD_METHODS = {0: "optimal", 1: "adaptive"}
@@ -58,13 +60,14 @@ METHOD_NAMES = {
     Kind.SOURCE: provenance.METHOD_NAMES,
 }
 Report = dict[str, Any]
+Shape = Mesh | Iterable[Triangulation] | None
 
 
 def info(args: argparse.Namespace) -> int:
     status = 0
     for path in args.inputs:
         try:
-            report = _report(path, reading(args))
+            report = _report(path, reading_options(args))
         except (MeshwoodError, OSError) as error:
             complain(placed(explain(error), path))
             status = 1
@@ -73,23 +76,23 @@ def info(args: argparse.Namespace) -> int:
     return status
 
 
-def _report(path: str, settings: Settings) -> Report:
-    contents: Mesh | Maps | None = None
+def _report(path: str, options: Options) -> Report:
+    contents: Shape
     with opened(path) as file:
-        container = unpack(file) if claims_compressed(file) else None
-        if container is None:
-            found = read_contents(file, settings)
+        # The name counts too, so that a damaged `.mwd` file gets an error that says so.
+        if file.head.startswith(MAGIC) or is_mwd_name(path):
+            container = unpack(file.data)
+            contents = _stored_contents(container, options)
+            format = contents.format if isinstance(contents, Mesh) else container.origin
+        else:
+            container, found = None, read_contents(file, replace(options, keeps=Keeps.MESH))
             found.notes.announce(file.name)
             found.losses.announce(file.name)
-            assert isinstance(found.contents, Mesh | Maps)
-            contents = found.contents
-        elif container.origin is None and provenance.is_exact(container):
-            verify_alone(container, settings)
-        else:
-            contents = _stored_contents(container, settings)
+            assert isinstance(found, MeshOnly | Maps)
+            contents = found.mesh if isinstance(found, MeshOnly) else found.triangulations()
+            format = found.format
         facts = _facts(contents)
     size = file.counted.count
-    format = contents.format if contents else container and container.origin
     report = {"file": shown(path), "bytes": size, "format": format, **facts}
     report["format_version"] = container.version if container else None
     if container is not None:
@@ -105,22 +108,27 @@ def _report(path: str, settings: Settings) -> Report:
     return report | {"sections": sections, "optimal_bits_per_vertex": OPTIMAL_BITS}
 
 
-def _stored_contents(container: Container, settings: Settings) -> Mesh | Maps | None:
-    """None for an asset whose geometry is compressed, or lies in other files."""
-    try:
-        with collected_warnings():  # the file has not lost what its reader leaves out
-            return unpack_contents(container, settings.limits)
-    except MeshwoodError:
-        if container.origin not in GLTF_FORMATS or not provenance.holds_file(container):
-            raise
-    verify_alone(container, settings)
+def _stored_contents(container: Container, options: Options) -> Shape:
+    """Return None for a file that is no mesh, or whose geometry is compressed or in other files."""
+    if holds_maps(container):
+        return maps_in(container, options.limits)
+    if container.origin is not None or not provenance.is_exact(container):
+        try:
+            with collected_warnings():  # the file has not lost what its reader leaves out
+                return mesh_in(container, options.limits)
+        except MeshwoodError:
+            if container.origin not in GLTF_FORMATS or not provenance.holds_file(container):
+                raise
+    verify_alone(container, options)
     return None
 
 
 def _of_source(container: Container) -> Report:
     source = provenance.provenance_of(container)
     exact = source is not None and source.exact
-    losses = [f"{field}, rounded: {how}" for field, how in asked_roundings(container).items()]
+    losses = [
+        f"{field}, rounded: {how}" for field, how in recorded_plan(container).roundings.items()
+    ]
     losses += [*asked_losses(container), *(source.losses if source else ())]
     return {
         "exact": exact,
@@ -130,10 +138,10 @@ def _of_source(container: Container) -> Report:
     }
 
 
-def _facts(contents: Mesh | Maps | None) -> Report:
+def _facts(contents: Shape) -> Report:
     if contents is None:
         return {"vertices": 0, "edges": 0, "faces": 0}
-    return _of_maps(contents) if isinstance(contents, Maps) else _of_mesh(contents)
+    return _of_mesh(contents) if isinstance(contents, Mesh) else _of_maps(contents)
 
 
 def _of_mesh(mesh: Mesh) -> Report:
@@ -146,25 +154,25 @@ def _of_mesh(mesh: Mesh) -> Report:
 
 
 def _bound(shape: Topology) -> int | None:
-    """The most that the connectivity can take, if the mesh is one closed triangulation."""
+    """Return the most bits that the connectivity can take, if it is one closed triangulation."""
     closed = shape.consistently_wound and shape.boundary_loops == shape.unused_vertices == 0
     if not closed or shape.components != 1 or shape.triangles != shape.faces or shape.genus is None:
         return None
-    logarithms = 6 + 16 * shape.genus * (shape.genus > 1)
+    logarithms = 6 + 16 * shape.genus if shape.genus > 1 else 6
     return int(3.2452 * shape.vertices + logarithms * math.log2(shape.vertices) + 64)
 
 
-def _of_maps(maps: Maps) -> Report:
+def _of_maps(maps: Iterable[Triangulation]) -> Report:
     totals: Counter[str] = Counter(maps=0, vertices=0, faces=0, edges=0)
     genera: Counter[int] = Counter()
-    for tri in maps.items:
+    for tri in maps:
         totals.update(maps=1, vertices=tri.vertex_count, faces=tri.face_count, edges=tri.edge_count)
         genera[tri.genus] += 1
     return {**totals, "maps_by_genus": dict(sorted(genera.items()))}
 
 
 def _sections(container: Container, size: int) -> list[Report]:
-    """Sections that are alike, as those of the batches of maps are, count as one."""
+    """Describe the sections. Those that are alike, such as batches of maps, count as one."""
     merged: dict[tuple[str, ...], Report] = {}
     for section in map(_section, container.sections):
         key = section["kind"], section["name"], section["method"]
@@ -188,7 +196,9 @@ def _section(section: Section) -> Report:
 
 def _lines(report: Report) -> Iterator[str]:
     version, format = report["format_version"], report["format"]
-    kind = f"mwd version {version}" + f", from {format}" * bool(format) if version else format
+    kind = format
+    if version:
+        kind = f"mwd version {version}, from {format}" if format else f"mwd version {version}"
     yield f"{report['file']}: {report['bytes']:,} bytes, {kind}"
     if report.get("exact"):
         yield "  exact: gives back {source_bytes:,} bytes, SHA-256 {source_sha256}".format(**report)

@@ -233,8 +233,25 @@ def _chosen_map(name: str, number: int | None) -> "Triangulation":
 
 
 def _maps_in(name: str) -> Iterator["Triangulation"]:
-    from meshwood.batch.contents import triangulations_in
+    """Read the triangulations of a file of maps, of one closed mesh, or of either compressed."""
+    from meshwood.batch.naming import is_mwd_name
     from meshwood.batch.streams import opened
+    from meshwood.codec.container.sections import MAGIC
+    from meshwood.formats import read
+    from meshwood.formats.compressed import decompress_maps
+    from meshwood.formats.maps import read_maps
+    from meshwood.formats.maps.names import sniff
+    from meshwood.maps import Triangulation
 
     with opened(name) as file:
-        yield from triangulations_in(file)
+        if file.head.startswith(MAGIC) or is_mwd_name(name):
+            yield from decompress_maps(file.data)
+        elif sniff(file.head, file.name):
+            yield from read_maps(file)
+        elif (mesh := read(file)).face_size != 3:
+            raise MeshwoodError(f"{file.name}: it is no closed surface of triangles")
+        else:
+            try:
+                yield Triangulation.from_faces(mesh.corners.reshape(-1, 3))
+            except MeshwoodError as error:
+                raise MeshwoodError(f"{file.name}: {error}") from None

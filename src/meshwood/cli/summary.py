@@ -21,23 +21,23 @@ def batch_summary(outcomes: list[Outcome], verb: str, left_out: int) -> str:
     counts = Counter(outcome.status for outcome in outcomes)
     done = [outcome for outcome in outcomes if outcome.status == "done"]
     details = [_sizes(done)] if done and verb != "verified" else []
-    if verb == "compressed" and (others := sum(outcome.format is None for outcome in done)):
-        details.append(f"{others:,} not read as meshes")
-    if verb == "verified" and done:
+    if verb == "compressed" and (unread := sum(outcome.format is None for outcome in done)):
+        details.append(f"{unread:,} not read as meshes")
+    if verb == "verified":
         exact = sum(outcome.exact for outcome in done)
-        details += [f"{exact:,} identical"] * bool(exact)
-        details += [f"{len(done) - exact:,} holding the mesh or maps only"] * (exact < len(done))
-    line = f"{len(done):,} {verb}" + f" ({'; '.join(details)})" * bool(details)
-    line += f", {counts['skipped']:,} skipped" * bool(counts["skipped"])
-    line += f", {left_out:,} left out" * bool(left_out)
+        kinds = {"identical": exact, "holding the mesh or maps only": len(done) - exact}
+        details += [f"{count:,} {kind}" for kind, count in kinds.items() if count]
+    parts = [f"{len(done):,} {verb} ({'; '.join(details)})" if details else f"{len(done):,} {verb}"]
+    others = {"skipped": counts["skipped"], "left out": left_out}
+    parts += [f"{count:,} {fate}" for fate, count in others.items() if count]
     if failed := sorted(outcome.source for outcome in outcomes if outcome.error):
-        more = ", ..." * (len(failed) > NAMED_FAILURES)
-        line += f", {len(failed):,} failed: {', '.join(failed[:NAMED_FAILURES])}{more}"
-    return line + _advice(done)
+        names = failed if len(failed) <= NAMED_FAILURES else [*failed[:NAMED_FAILURES], "..."]
+        parts.append(f"{len(failed):,} failed: {', '.join(names)}")
+    return ", ".join(parts) + _advice(done)
 
 
 def _advice(outcomes: list[Outcome]) -> str:
-    """Of the files that make up most of the output."""
+    """Return the advice for the files that make up most of the output, if they have any."""
     sizes: Counter[str | None] = Counter()
     for outcome in outcomes:
         sizes[outcome.advice] += outcome.target_bytes

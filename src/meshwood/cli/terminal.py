@@ -6,12 +6,13 @@ CLEAR_LINE = "\r\x1b[K"
 
 
 def printable(text: str) -> str:
-    """One line that cannot steer the terminal, whatever a file or its name holds."""
+    """Make one line that cannot steer the terminal, whatever a file or its name holds."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(text: str) -> None:
-    print(CLEAR_LINE * sys.stderr.isatty() + printable(text), file=sys.stderr, flush=True)
+    start = CLEAR_LINE if sys.stderr.isatty() else ""
+    print(start + printable(text), file=sys.stderr, flush=True)
 
 
 def complain(text: str) -> None:

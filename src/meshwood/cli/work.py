@@ -5,24 +5,26 @@ import os
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 from meshwood._progress import listening
-from meshwood.batch.contents import ending
-from meshwood.batch.finding import Search
-from meshwood.batch.planning import plan, plan_comparison
-from meshwood.batch.settings import Settings
-from meshwood.batch.streams import STANDARD, is_plain_file, shown
-from meshwood.batch.tasks import Outcome, Task, compress_file, decompress_file, verify_file
+from meshwood.batch.finding import Search, is_mwd_file
+from meshwood.batch.jobs import compress_file, decompress_file
+from meshwood.batch.naming import is_mwd_name, without_mwd
+from meshwood.batch.requests import tasks_to_compare, tasks_to_convert, tasks_to_verify
+from meshwood.batch.running import run_by_units
+from meshwood.batch.streams import shown
+from meshwood.batch.tasks import Outcome, Task
 from meshwood.cli.progress import progress_bar
 from meshwood.cli.summary import batch_summary, summary
 from meshwood.cli.terminal import complain, say
-from meshwood.codec.container.sections import ENDING
 from meshwood.errors import MeshwoodError
 from meshwood.limits import Limits
+from meshwood.store.options import Options
 
 
 def compress(args: argparse.Namespace) -> int:
-    settings = Settings.of(
+    options = Options.of(
         preset=args.preset,
         fast=args.fast,
         bits=args.bits,
@@ -37,53 +39,48 @@ def compress(args: argparse.Namespace) -> int:
         mesh_only=args.mesh_only,
         all=args.all,
         strict=args.strict,
-        update=args.update,
-        rm=args.rm,
     )
-    return _convert(compress_file, "compressed", settings, args)
+    return _convert(compress_file, "compressed", options, args)
 
 
 def decompress(args: argparse.Namespace) -> int:
-    settings = replace(reading(args), strict=args.strict, rm=args.rm)
-    return _convert(decompress_file, "decompressed", settings, args)
+    options = replace(reading_options(args), strict=args.strict)
+    return _convert(decompress_file, "decompressed", options, args)
 
 
 def verify(args: argparse.Namespace) -> int:
     inputs, source = (args.inputs, args.source) if args.source else _with_source(args.inputs)
-    settings = replace(reading(args), strict=args.strict, all=args.all)
+    options = replace(reading_options(args), strict=args.strict, all=args.all)
     if source is not None and len(inputs) > 1:
         raise MeshwoodError("a source can be compared with one .mwd file or one folder only")
-    if source is not None and os.path.isdir(inputs[0]):
-        if not (args.recursive and os.path.isdir(source)):
-            raise MeshwoodError(
-                "a folder is compared with a folder: verify -r PACKED --source FOLDER"
-            )
-        return _run(*plan_comparison(inputs[0], source, settings), "verified", True, args)
-    search = Search({ENDING}).add(inputs, args.recursive)
-    tasks = [
-        Task(verify_file, path, source or STANDARD, settings, named=source is not None)
-        for path, _ in search.files
-    ]
+    if source is None or not os.path.isdir(inputs[0]):
+        tasks, search = tasks_to_verify(inputs, source, options, recursive=args.recursive)
+    elif args.recursive and os.path.isdir(source):
+        tasks, search = tasks_to_compare(inputs[0], source, options)
+    else:
+        raise MeshwoodError("a folder is compared with a folder: verify -r PACKED --source FOLDER")
     return _run(tasks, search, "verified", _is_batch(inputs, args), args)
 
 
 def _with_source(inputs: list[str]) -> tuple[list[str], str | None]:
-    """Of two inputs, one may be the source of the other."""
+    """Find out whether one of two inputs is the source of the other, and if so split them."""
     if len(inputs) != 2:
         return inputs, None
     for packed, source in inputs, inputs[::-1]:
-        if not any(map(os.path.isdir, inputs)) and ending(source) != ENDING:
+        if not any(map(os.path.isdir, inputs)) and not is_mwd_name(source):
             return [packed], source
         if all(map(os.path.isdir, inputs)):
-            stored, others = (Search({ENDING}).add([path], True).files for path in (packed, source))
-            stems = (os.path.join(source, name[: -len(ENDING)]) for _, name in stored)
+            stored, others = (
+                Search(is_mwd_file).add([path], recursive=True).files for path in (packed, source)
+            )
+            stems = (os.path.join(source, without_mwd(name)) for name in stored.values())
             if stored and (not others or any(map(os.path.isfile, stems))):
                 return [packed], source
     return inputs, None
 
 
-def reading(args: argparse.Namespace) -> Settings:
-    return Settings(format=args.format, limits=Limits(**dict(args.limit)))
+def reading_options(args: argparse.Namespace) -> Options:
+    return Options(format=args.format, limits=Limits(**dict(args.limit)))
 
 
 def _is_batch(inputs: list[str], args: argparse.Namespace) -> bool:
@@ -91,17 +88,19 @@ def _is_batch(inputs: list[str], args: argparse.Namespace) -> bool:
 
 
 def _convert(
-    work: Callable[[Task], Outcome], verb: str, settings: Settings, args: argparse.Namespace
+    job: Callable[[Task], Outcome], verb: str, options: Options, args: argparse.Namespace
 ) -> int:
     as_batch = _is_batch(args.inputs, args)
-    tasks, search = plan(
-        work,
+    tasks, search = tasks_to_convert(
+        job,
         args.inputs,
         args.output,
-        settings,
+        options,
         recursive=args.recursive,
-        force=args.force,
         as_batch=as_batch,
+        force=args.force,
+        update=getattr(args, "update", False),
+        rm=args.rm,
     )
     return _run(tasks, search, verb, as_batch, args)
 
@@ -135,10 +134,10 @@ def _work(tasks: list[Task], as_batch: bool, args: argparse.Namespace) -> list[O
     if as_batch or args.scheduler:
         from meshwood.cli.workers import run_tasks
 
-        results = run_tasks(tasks, args.jobs, args.scheduler)
+        results = run_by_units(tasks, partial(run_tasks, jobs=args.jobs, scheduler=args.scheduler))
     else:
-        results = (task.run() for task in tasks)
-    sizes = {task.source: _size(task.source) for task in tasks}
+        results = run_by_units(tasks, partial(map, Task.run))
+    sizes = {task.source: task.size or 0 for task in tasks}
     total, done, outcomes = sum(sizes.values()), 0, []
     title = shown(tasks[0].source) if len(tasks) == 1 else f"{len(tasks):,} files"
     with (
@@ -154,10 +153,3 @@ def _work(tasks: list[Task], as_batch: bool, args: argparse.Namespace) -> list[O
                 complain(outcome.error)
             show(done := done + sizes[outcome.source])
     return outcomes
-
-
-def _size(path: str) -> int:
-    try:
-        return os.path.getsize(path) if is_plain_file(path) else 0
-    except OSError:
-        return 0

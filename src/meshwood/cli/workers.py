@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Generator, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -14,13 +15,16 @@ from meshwood.errors import MeshwoodError
 from meshwood.extras import require
 
 CONNECT_SECONDS = 10
+MOST_WORKERS_ON_WINDOWS = 61  # its ProcessPoolExecutor refuses more
 
 
 def run_tasks(
     tasks: list[Task], jobs: int, scheduler: str | None
 ) -> Generator[Outcome, None, None]:
     jobs = min(jobs or cores(), len(tasks))
-    if scheduler is not None:
+    if sys.platform == "win32":
+        jobs = min(jobs, MOST_WORKERS_ON_WINDOWS)
+    if scheduler is not None and tasks:
         yield from _on_cluster(tasks, scheduler)
     elif jobs <= 1:
         yield from (task.run() for task in tasks)
@@ -65,7 +69,7 @@ def _start_worker() -> None:
 
 
 def _on_cluster(tasks: list[Task], address: str) -> Iterator[Outcome]:
-    if any(task.source == STANDARD or (task.named and task.target == STANDARD) for task in tasks):
+    if any(STANDARD in (task.source, task.target) for task in tasks):
         raise MeshwoodError("a cluster cannot reach this command's standard input or output")
     distributed = require("distributed", "dask")
     try:

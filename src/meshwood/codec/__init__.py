@@ -14,13 +14,11 @@ printing/       a file's own bytes, from its mesh and a layout
 
 compression, decompression   a mesh, through all of these
 request         what an encoder of either profile is asked for, and gives
-welding         vertices at one position, coded once; frozen
+welding         vertices at one position, coded once
 encoding        the encoder of the default profile
 trials          the shortest of several ways to code a mesh, in either profile
 restoration     the bytes of an exact file, checked by their digest
 background      work for the second core
-reordering      the order of a mesh whose own is dropped
-verification    whether a file gives back a mesh
 bare            the code of one triangulation, with no container
 collection, lex_entries      many triangulations, or many lists of faces, in one file
 """

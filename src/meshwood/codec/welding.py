@@ -1,7 +1,4 @@
-"""The faces of a mesh whose vertices at one position are coded as one, and split again.
-
-`verify` repeats `weld` to find the order of a reordered file, so what it computes must not change.
-"""
+"""The faces of a mesh whose vertices at one position are coded as one, and split again."""
 
 from dataclasses import replace
 
@@ -9,7 +6,6 @@ import numpy as np
 
 from meshwood.arrays import Array, Indices, first_places
 from meshwood.codec.connectivity.decoded import Connectivity
-from meshwood.codec.connectivity.numbering import decoder_order
 from meshwood.codec.connectivity.section import decode_faces, encode_faces
 from meshwood.codec.container.fields import Places
 from meshwood.codec.container.sections import WELDED, Cursor, Kind, Section, unknown_method
@@ -75,12 +71,6 @@ def decode_connectivity(section: Section, limits: Limits) -> Connectivity:
     stream.check_end(WHAT)
     limits.check("vertices", connectivity.given_count, WHAT)
     return connectivity
-
-
-def decoded_order(mesh: Mesh, welded: Mesh | None) -> tuple[Connectivity, Places]:
-    """What `encode_connectivity` would return beside its section."""
-    connectivity, places = decoder_order(welded or mesh)
-    return _split(Stream(), mesh, connectivity, places) if welded else (connectivity, places)
 
 
 def _split(

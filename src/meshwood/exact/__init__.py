@@ -8,7 +8,7 @@ _tokens, lines   a text as lines of a few shapes, with numbers in them
 spelling_search  how those numbers are spelt
 text_layout      the templates and patches of such lines
 obj, off, ply, stl, lex   which numbers of a format are which array
-likeness         whether a decoder with no printer can show the mesh
+viewer_check     whether a decoder with no printer can show the mesh
 size_estimate    how small LZMA or deflate would make some bytes
-storing          all of that, for one file
+storing          the sections of a mesh and its layout
 """

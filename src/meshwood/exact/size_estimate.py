@@ -31,18 +31,21 @@ def estimated_size(data: bytes, *, fast: bool = False) -> float:
     return _deflate_estimate(data) if fast else _lzma_estimate(data)
 
 
+def lzma_may_win(data: bytes, size: float) -> bool:
+    """Say whether LZMA is worth trying against a code of `size` bytes."""
+    estimate = estimated_size(data)
+    if estimate < rivals.REPETITIVE * len(data):
+        return size >= estimate * rivals.LZMA_MAY_WIN_REPETITIVE
+    return size >= estimate * rivals.LZMA_MAY_WIN
+
+
 def packed_within(data: bytes, most: float) -> bytes | None:
     """Return the data under LZMA, or None if that takes more than `most` bytes.
 
     A large input is only compressed if its estimate is near enough to `most`.
     """
-    if len(data) > rivals.SMALL_INPUT and most < len(data):
-        estimate = estimated_size(data)
-        is_repetitive = estimate < rivals.REPETITIVE * len(data)
-        if most < estimate * (
-            rivals.LZMA_MAY_WIN_REPETITIVE if is_repetitive else rivals.LZMA_MAY_WIN
-        ):
-            return None
+    if len(data) > rivals.SMALL_INPUT and most < len(data) and not lzma_may_win(data, most):
+        return None
     first, compressor = packer(len(data))
     packed = bytearray(first)
     for start in range(0, len(data), STEP):

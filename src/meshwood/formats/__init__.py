@@ -11,7 +11,6 @@ compressed    `decompress`: the mesh in a `.mwd` file
 obj/ off/ ply/ stl/ gltf/ threemf/ lex    one format each
 scenes/       what 3MF and glTF share
 interop       meshes of trimesh and meshio
-plugins       `register`: `.mwd` files in those two
 maps/         files of many triangulations
 common/ text/ what the readers and writers share
 """

@@ -59,10 +59,10 @@ def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
     is_path = isinstance(target, str | os.PathLike)
     name = name_of(target, "the output")
     if format is None and isinstance(target, str | os.PathLike) and _names_mwd(name):
-        from meshwood.codec.compression import compress
+        from meshwood.codec.compression import exact_code
 
         with atomic_write(target) as file:
-            file.write(compress(mesh))
+            file.write(exact_code(mesh))
         return
     export = Export(mesh, format or _format_for(mesh, name, is_path), name)
     _, writer = FAMILIES[family_of(export.format)]

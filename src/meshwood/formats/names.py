@@ -38,7 +38,11 @@ def ending_of(format: str) -> str:
 MESH_ENDINGS = frozenset(map(ending_of, FORMATS))
 
 
+def ending(name: str) -> str:
+    """Return the ending of a file's name in lower case, with its dot."""
+    return PurePath(name).suffix.lower()
+
+
 def family_by_ending(name: str) -> str | None:
     """The family that a file name ends in, in any letter case."""
-    ending = PurePath(name).suffix.lower()
-    return ending[1:] if ending in MESH_ENDINGS else None
+    return ending(name)[1:] if ending(name) in MESH_ENDINGS else None

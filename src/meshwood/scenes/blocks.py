@@ -11,8 +11,8 @@ import numpy as np
 from meshwood.arrays import Indices
 from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.primitives import Mode, triangles
+from meshwood.scenes.array_roles import ArrayRoles, Run, VertexSet
 from meshwood.scenes.pieces import Piece, Target
-from meshwood.scenes.survey import Run, Survey, VertexSet
 
 # Instances with arrays of their own must not give one block thousands of columns.
 MOST_EXTRA_COLUMNS = 4
@@ -56,16 +56,16 @@ class Block:
 
 
 class Inventory:
-    """An inventory puts each span of a survey in one block, or else among the `loose` columns."""
+    """An inventory puts each span in one block, or else among the `loose` columns."""
 
-    def __init__(self, survey: Survey, target: Target, keep_order: bool) -> None:
+    def __init__(self, arrays: ArrayRoles, target: Target, keep_order: bool) -> None:
         self.target = target
-        self.roles = {span: role for span, role in survey.roles.items() if target.holds(span)}
+        self.roles = {span: role for span, role in arrays.roles.items() if target.holds(span)}
         self.untaken = dict(self.roles)
         self.blocks: dict[Hashable, Block] = {}
         self.by_content: dict[Hashable, Column] = {}
         self.loose: list[Column] = []
-        for found in survey.sets:
+        for found in arrays.sets:
             if found.movable and not keep_order:
                 self._add_reorderable(found)
             elif found.positions in self.untaken:

@@ -23,8 +23,8 @@ from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.primitives import OWN, Slot
 from meshwood.maps._components import components
+from meshwood.scenes.array_roles import POSITIONS, ArrayRoles
 from meshwood.scenes.pieces import Piece, Target
-from meshwood.scenes.survey import POSITIONS, Survey
 
 DIRECTIONS = "normal", "tangent"
 _GRIDDED = "uv", "color"
@@ -70,13 +70,13 @@ class Batch:
 
 
 def round_scene(
-    asset: Asset, survey: Survey, target: Target, precisions: Mapping[str, Precision]
+    asset: Asset, arrays: ArrayRoles, target: Target, precisions: Mapping[str, Precision]
 ) -> dict[str, float]:
     """Round the target's arrays, and correct the JSON. Return the largest error of each option."""
     batches: dict[tuple[str, int], list[Span]] = {}
     partial = _partial_weights(asset)
-    for span, role in survey.roles.items():
-        if span.dtype.kind == "f" and span not in survey.fixed and span not in partial:
+    for span, role in arrays.roles.items():
+        if span.dtype.kind == "f" and span not in arrays.fixed and span not in partial:
             batches.setdefault((role, span.width), []).append(span)
     errors: dict[str, float] = {}
     for (role, width), spans in batches.items():
@@ -98,7 +98,7 @@ def round_scene(
                 steps = scene_steps(widest, *batch.box, binary=binary, shared=shared)
                 error = batch.round_on(steps)
         errors[name] = max(error, errors.get(name, 0))
-    _correct_bounds(asset, survey, target)
+    _correct_bounds(asset, arrays, target)
     return errors
 
 
@@ -189,10 +189,10 @@ def _touching(batch: Batch, owner: Array, place: Array) -> Array:
     return np.stack([mesh, other])[:, (mesh != other) & batch.table.any(axis=1)]
 
 
-def _correct_bounds(asset: Asset, survey: Survey, target: Target) -> None:
+def _correct_bounds(asset: Asset, arrays: ArrayRoles, target: Target) -> None:
     """Update the `min` and `max` of rounded positions, and drop those of other rounded arrays."""
     boxes = {}
-    if moved := [span for span in target.rounded if survey.roles[span] == POSITIONS]:
+    if moved := [span for span in target.rounded if arrays.roles[span] == POSITIONS]:
         low, high = (side.tolist() for side in Batch(moved, target).box)
         boxes = dict(zip(moved, zip(low, high, strict=True), strict=True))
     changed = {span[:2] for span in target.rounded}

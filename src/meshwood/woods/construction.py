@@ -44,19 +44,13 @@ class Oriented:
 
 
 def orient(
-    origin: Indices,
-    twin: Indices,
-    starts: Indices,
-    sphere_roots: Indices | None = None,
-    *,
-    in_cover: bool = True,
+    origin: Indices, twin: Indices, starts: Indices, sphere_roots: Indices | None = None
 ) -> Oriented:
     """Orient closed surfaces whose faces, from `starts`, and vertices are numbered piece by piece.
 
     A simple sphere gets a Schnyder wood, rooted as in `sphere_roots` or else by `hub_roots`.
     An essentially simple torus gets an HTC wood. Any other piece gets an orientation whose
     directed dual cycles all separate and point towards the root, with outdegree 3 off its core.
-    Without `in_cover`, loops and parallel edges may leave a large core.
     """
     first_vertex = np.minimum.reduceat(origin, 3 * starts[:-1])
     count = int(origin[3 * starts[-2] :].max()) + 1
@@ -72,7 +66,7 @@ def orient(
     history, alive = contract(shrunk_origin, shrunk_twin, count, pinned)
 
     faces = np.flatnonzero(alive.view(bool))
-    if in_cover and genus.max() > 0:
+    if genus.max() > 0:
         is_planar = np.repeat(genus == 0, vertices)
         more, faces = _contract_further(shrunk_origin, shrunk_twin, faces, is_planar)
         history = np.concatenate([history, more], dtype=np.int32)

@@ -12,7 +12,6 @@ from support.value_cases import CASES
 import meshwood
 from meshwood import Mesh
 from meshwood.codec.container.sections import unpack
-from meshwood.codec.verification import compare_with_source
 
 ALL_CASES = CASES | EDGE_CASES
 
@@ -22,8 +21,7 @@ def assert_exact(mesh):
     assert unpack(data).is_fast
     assert_identical(meshwood.decompress(data), mesh)
     details = meshwood.compress_with_details(mesh, keep_order=False, fast=True)
-    assert_permuted(back := meshwood.decompress(details.data), mesh, details)
-    assert compare_with_source(unpack(details.data), back, mesh) == ({}, [])
+    assert_permuted(meshwood.decompress(details.data), mesh, details)
 
 
 def test_messy_meshes():

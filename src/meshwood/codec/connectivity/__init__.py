@@ -1,7 +1,7 @@
 """The faces of any mesh, up to renumbering. Frozen; see docs/format-connectivity.md.
 
 The faces are closed into triangulated surfaces, whose vertices are called nodes. Algorithm PS opens
-each into a word. The encoder's half is frozen too, since `verify` repeats it to find the order.
+each into a word. The encoder is free in how it closes the faces, and in the wood that it walks.
 
 _kinds               what a node stands for
 closing, _closing    cutting, winding, capping and triangulating

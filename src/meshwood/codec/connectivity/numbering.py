@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meshwood.arrays import Array, Flags, Indices, inverse
+from meshwood.arrays import Array, Flags, Indices
 from meshwood.codec.connectivity._closing import (
     list_faces,
     node_vertices,
     number_corners,
-    source_edges,
 )
-from meshwood.codec.connectivity.closing import Closed, close
+from meshwood.codec.connectivity.closing import close
 from meshwood.codec.connectivity.decoded import Connectivity
 from meshwood.codec.connectivity.walk import Walk, walk_pieces
 from meshwood.codec.connectivity.word import WHAT
@@ -20,7 +19,6 @@ from meshwood.codec.container.fields import Places
 from meshwood.errors import MeshwoodError
 from meshwood.maps.pieces import Pieces
 from meshwood.mesh import Mesh
-from meshwood.woods.construction import orient
 
 NOTHING = np.empty(0, np.int32)
 
@@ -41,12 +39,8 @@ class Opened:
 def open_faces(mesh: Mesh) -> Opened:
     """Close and walk a mesh that has some corners."""
     closed = close(mesh)
-    return _open(mesh, closed, Pieces(closed.twin))
-
-
-def _open(mesh: Mesh, closed: Closed, pieces: Pieces) -> Opened:
-    # `verify` repeats this walk, so it stays as format 1 had it.
-    walk = walk_pieces(pieces, orient(pieces.origin, pieces.twin, pieces.starts, in_cover=False))
+    pieces = Pieces(closed.twin)
+    walk = walk_pieces(pieces)
     corner = walk.half_edges()
     if closed.corner_at is not None:
         corner = closed.corner_at.take(corner)
@@ -65,29 +59,6 @@ def _open(mesh: Mesh, closed: Closed, pieces: Pieces) -> Opened:
     loose = np.flatnonzero(unused[:-2])
     is_cut = bool(np.count_nonzero(vertex >= 0) > mesh.vertex_count - len(loose))
     return Opened(walk, vertex, corner, kinds, flip, loose, is_cut)
-
-
-def decoder_order(mesh: Mesh) -> tuple[Connectivity, Places]:
-    """What the decoder will see, and where that is in the mesh: from the walk, with no coding."""
-    if len(mesh.corners) == 0:
-        offsets = np.zeros(mesh.face_count + 1, np.int32)
-        found = Connectivity(
-            mesh.vertex_count, NOTHING, offsets, NOTHING, NOTHING, NOTHING, NOTHING
-        )
-        return found, Places.unmoved(mesh)
-    closed = close(mesh)
-    pieces = Pieces(closed.twin)
-    opened = _open(mesh, closed, pieces)
-    walk = opened.walk
-    gathered = source_edges(walk.closing, np.arange(len(walk.closing), dtype=np.int32))
-    origin = inverse(walk.vertices).take(pieces.origin.take(gathered))
-    twin = inverse(gathered).take(pieces.twin.take(gathered))
-    kinds = np.zeros(len(walk.vertices), np.uint8) if opened.kinds is None else opened.kinds
-    vertex_of = number_vertices(kinds, leaders_of(opened, kinds))
-    corners, offsets, corner_at = list_corners(origin, twin, vertex_of, opened)
-    offsets = np.pad(offsets, (0, len(empty_faces(mesh))), mode="edge")
-    found = Connectivity(mesh.vertex_count, corners, offsets, origin, twin, vertex_of, corner_at)
-    return found, places_in(mesh, opened, found)
 
 
 def empty_faces(mesh: Mesh) -> Array:

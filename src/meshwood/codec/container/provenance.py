@@ -27,6 +27,7 @@ METHOD_NAMES = {
 # Unless the file is exact, a digest only tells whether the source has changed: 8 bytes are plenty.
 DIGEST_BYTES = {EXACT_FILE: 32, MESH_OF_FILE: 8, SCENE_OF_FILE: 8}
 ODD_NAME, CONNECTIVITY_ONLY, PRESET, IS_FAST = 1, 2, 4, 8
+HAS_SIDE_FILES = CONNECTIVITY_ONLY  # which an exact file never is
 
 
 class SceneOptions(NamedTuple):
@@ -51,6 +52,7 @@ class Provenance:
 
     `odd_name` says that the source's name lacked the ending of its format. `losses` are those that
     no option asked for. With `scene`, the file holds a GLB: the source, but for those options.
+    `has_side_files` says that every side file of an exact `.gltf` was stored beside it.
     """
 
     exact: bool
@@ -62,6 +64,7 @@ class Provenance:
     scene: SceneOptions | None = None
     preset: bool = False
     fast: bool = False
+    has_side_files: bool = False
 
     @property
     def holds_file(self) -> bool:
@@ -70,6 +73,7 @@ class Provenance:
     def section(self) -> Section:
         method = EXACT_FILE if self.exact else SCENE_OF_FILE if self.scene else MESH_OF_FILE
         flags = ODD_NAME * self.odd_name | CONNECTIVITY_ONLY * self.connectivity_only
+        flags |= HAS_SIDE_FILES * self.has_side_files
         fields = (
             bytes([flags | PRESET * self.preset | IS_FAST * self.fast]),
             varint(self.size),
@@ -104,10 +108,18 @@ def provenance_of(container: Container) -> Provenance | None:
         losses.append(cursor.text())
     if flags > ODD_NAME | CONNECTIVITY_ONLY | PRESET | IS_FAST or (exact and losses):
         raise MeshwoodError("the source section is corrupt")
-    odd_name, faces_only, preset, fast = (
-        bool(flags & flag) for flag in (ODD_NAME, CONNECTIVITY_ONLY, PRESET, IS_FAST)
+    return Provenance(
+        exact,
+        size,
+        digest,
+        odd_name=bool(flags & ODD_NAME),
+        connectivity_only=not exact and bool(flags & CONNECTIVITY_ONLY),
+        losses=tuple(losses),
+        scene=scene,
+        preset=bool(flags & PRESET),
+        fast=bool(flags & IS_FAST),
+        has_side_files=exact and bool(flags & HAS_SIDE_FILES),
     )
-    return Provenance(exact, size, digest, odd_name, faces_only, tuple(losses), scene, preset, fast)
 
 
 def is_exact(container: Container) -> bool:

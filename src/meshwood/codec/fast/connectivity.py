@@ -18,7 +18,6 @@ from meshwood.codec.connectivity.numbering import (
 from meshwood.codec.container.fields import Places
 from meshwood.codec.fast._lists import word_answers
 from meshwood.codec.fast._replay import Replay
-from meshwood.codec.values.traversal.spatial import spatial_order
 from meshwood.mesh import Mesh
 
 
@@ -86,11 +85,6 @@ def encode_connectivity(mesh: Mesh, welded: Mesh | None) -> Decoded:
         return decoded
 
     return opened.walk.shortest(attempt, lambda decoded: len(decoded.code))
-
-
-def sorted_loose(decoded: Decoded) -> Array:
-    points = decoded.mesh.vertices
-    return decoded.loose if points is None else decoded.loose[spatial_order(points[decoded.loose])]
 
 
 def _scattered(values: Indices, places: Indices) -> Indices:

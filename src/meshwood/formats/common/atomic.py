@@ -4,7 +4,7 @@ import errno
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import BinaryIO
@@ -15,17 +15,21 @@ _STANDARD = {"/dev/stdout": 1, "/dev/stderr": 2}
 
 @contextmanager
 def atomic_write(
-    path: str | os.PathLike[str], *, overwrite: bool = True, like: os.stat_result | None = None
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = True,
+    like: os.stat_result | None = None,
+    follow_link: bool = True,
 ) -> Iterator[BinaryIO]:
     """Open a binary file that takes the name `path` once the block ends without an exception.
 
     Until then, and after any failure, an earlier file of that name is intact. A file that is
-    replaced keeps its permissions, and a symbolic link keeps pointing at it. With `like`, it
-    takes that file's permissions and date instead. A device, a FIFO or a name such as /dev/stdout
-    is written directly.
+    replaced keeps its permissions; with `like`, it takes that file's permissions and date instead.
+    A symbolic link keeps pointing at it, or without `follow_link` is itself replaced. A device, a
+    FIFO or a name such as /dev/stdout is written directly.
 
-    With `overwrite=False`, raises FileExistsError rather than replace a
-    file, even one that appears while the block runs. Any OSError names `path`.
+    With `overwrite=False`, raises FileExistsError rather than replace a file, even one that appears
+    while the block runs. Any OSError names `path`.
     """
     path = os.fspath(path)
     if (descriptor := descriptor_of(path)) is not None:
@@ -45,8 +49,8 @@ def atomic_write(
         raise _exists(path)
     if not os.path.basename(path):
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
-    target = os.path.realpath(path)
-    temporary = os.path.join(os.path.dirname(target), f".meshwood-{os.urandom(8).hex()}.tmp")
+    target = os.path.realpath(path) if follow_link else path
+    temporary = os.path.join(os.path.dirname(target), temporary_name())
     try:
         mode = like.st_mode if like else mode
         # A private file must not be open to others even for a moment.
@@ -64,7 +68,7 @@ def atomic_write(
                     os.utime(temporary, ns=(like.st_atime_ns, like.st_mtime_ns))
             os.fsync(file.fileno())
         if overwrite:
-            os.replace(temporary, target)
+            despite_read_only(target, partial(os.replace, temporary, target))
         else:
             _publish(temporary, target)
     except OSError as error:
@@ -73,11 +77,38 @@ def atomic_write(
         raise
     finally:
         with suppress(OSError):
-            os.unlink(temporary)
+            despite_read_only(temporary, partial(os.unlink, temporary))
+    if mode is not None and not mode & stat.S_IWUSR:
+        with suppress(OSError):  # deleting the other link may have taken the mark off both
+            os.chmod(target, mode & 0o777)
+
+
+def temporary_name() -> str:
+    return f".meshwood-{os.urandom(8).hex()}.tmp"
+
+
+def despite_read_only(path: str, action: Callable[[], object]) -> None:
+    """Replace, delete or sync a file. Windows refuses all three while it is marked read-only."""
+    try:
+        action()
+    except PermissionError as error:
+        before = os.lstat(path) if os.path.lexists(path) else None
+        if before is None or before.st_mode & stat.S_IWUSR:
+            raise
+        try:
+            os.chmod(path, before.st_mode | stat.S_IWUSR)
+        except OSError:
+            raise error from None
+        try:
+            action()
+        finally:
+            with suppress(OSError):
+                if os.path.samestat(before, os.lstat(path)):
+                    os.chmod(path, before.st_mode)
 
 
 def descriptor_of(path: str) -> int | None:
-    """The open file that a name such as /dev/stdout or /dev/fd/3 stands for."""
+    """Return the open file that a name such as /dev/stdout or /dev/fd/3 stands for."""
     for _ in range(8):
         if found := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", path):
             return int(found[1])

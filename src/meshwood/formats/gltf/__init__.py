@@ -3,6 +3,7 @@
 side_files   the files that an asset names, from its own folder or below
 document     the JSON and the buffers
 accessors    where each array lies in a buffer, and its values
+overlaps     which of those share bytes
 primitives   the accessors that make geometry
 nodes        where each mesh stands in the scene
 asset        all of those, checked

@@ -64,7 +64,7 @@ def _load_trimesh(file_obj: Any, process: bool = False, **options: Any) -> dict[
 
 
 def _export_trimesh(mesh: Any, **options: Any) -> bytes:
-    from meshwood.codec.compression import compress
+    from meshwood.store.arrays import compress
 
     return compress(from_trimesh(mesh), **options)
 
@@ -76,8 +76,8 @@ def _read_meshio(file: Any) -> Any:
 
 
 def _write_meshio(file: Any, mesh: Any, **options: Any) -> None:
-    from meshwood.codec.compression import compress
     from meshwood.formats.common.atomic import atomic_write
+    from meshwood.store.arrays import compress
 
     data = compress(from_meshio(mesh), **options)
     if hasattr(file, "write"):

@@ -14,8 +14,8 @@ import numpy as np
 
 from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.asset import Asset
+from meshwood.formats.gltf.overlaps import overlapping
 from meshwood.formats.gltf.primitives import OWN, Mode, Primitive, Slot
-from meshwood.scenes.overlaps import overlapping
 
 POSITIONS, INDICES, MORPH, SIGN, OTHER = "", "indices", "morph", "sign", "other"
 _ROLES = {"POSITION": POSITIONS, "NORMAL": "normal", "TANGENT": "tangent", "TEXCOORD": "uv"}
@@ -26,7 +26,7 @@ _ORDERLESS = {"KHR_materials_variants"}
 
 
 class Run(NamedTuple):
-    """The indices of a primitive; without a span, they count up."""
+    """A run is the indices of a primitive. Without a span, they count up from 0."""
 
     indices: Span | None
     mode: Mode
@@ -34,7 +34,7 @@ class Run(NamedTuple):
 
 @dataclass(eq=False)
 class VertexSet:
-    """The primitives that have one span of positions. `arrays` starts with that."""
+    """The arrays of all primitives that share one span of positions, which comes first."""
 
     mesh: int
     arrays: dict[Span, None]
@@ -47,16 +47,16 @@ class VertexSet:
 
 
 @dataclass
-class Survey:
+class ArrayRoles:
     """`roles` has the arrays that can be modelled. Those that are `fixed` must stay as they are."""
 
     sets: list[VertexSet] = field(default_factory=list)
     roles: dict[Span, str] = field(default_factory=dict)
     fixed: set[Span] = field(default_factory=set)
 
-    def by_buffer(self) -> dict[int, "Survey"]:
-        """A set keeps those of its arrays that `roles` still has."""
-        parts = {span.buffer: Survey() for span in self.roles}
+    def by_buffer(self) -> dict[int, "ArrayRoles"]:
+        """Split the arrays by their buffers. A vertex set goes with its positions."""
+        parts = {span.buffer: ArrayRoles() for span in self.roles}
         for span, role in self.roles.items():
             parts[span.buffer].roles[span] = role
         for found in self.sets:
@@ -64,7 +64,7 @@ class Survey:
         return parts
 
 
-def survey_of(asset: Asset) -> Survey:
+def array_roles(asset: Asset) -> ArrayRoles:
     spans = {s: None for a in asset.accessors if not a.compressed for s in a.spans}
     tangled, uses = overlapping(spans), dict[Span, str]()
     fixed = tangled | overlapping({*spans, *_foreign_spans(asset)})
@@ -76,14 +76,15 @@ def survey_of(asset: Asset) -> Survey:
             if uses.setdefault(span, role) != role or accessor.sparse or not may_change:
                 fixed.add(span)
     fixed.update(s for n, a in enumerate(asset.accessors) if n not in named for s in a.spans)
-    survey = Survey(fixed=fixed)
+    known = ArrayRoles(fixed=fixed)
     for span in spans:
         if span not in tangled:
             parts = _columns(span, role := uses.get(span, OTHER))
-            survey.roles.update(zip(parts, (role, SIGN), strict=False))
-            fixed.update(parts * (span in fixed))
-    survey.sets = _vertex_sets(asset, survey, uses)
-    return survey
+            known.roles.update(zip(parts, (role, SIGN), strict=False))
+            if span in fixed:
+                fixed.update(parts)
+    known.sets = _vertex_sets(asset, known, uses)
+    return known
 
 
 @lru_cache(256)
@@ -94,7 +95,7 @@ def role_of(slot: Slot) -> str:
 
 
 def _columns(span: Span, role: str) -> tuple[Span, ...]:
-    """A tangent is a direction, which is coded like a normal, and a sign."""
+    """Split a tangent into a direction, which is coded like a normal, and a sign."""
     if role != "tangent" or span.width != 4:
         return (span,)
     sign = span._replace(offset=span.offset + 3 * span.dtype.itemsize, width=1)
@@ -102,7 +103,7 @@ def _columns(span: Span, role: str) -> tuple[Span, ...]:
 
 
 def _uses(asset: Asset) -> Iterator[tuple[int, str, bool]]:
-    """An accessor, a role that it has, and whether that use allows it to change."""
+    """Yield each use of an accessor: its number, its role, and whether that lets it change."""
     for primitive in asset.primitives:
         free = not primitive.compressed
         for slot, number in primitive.slots.items():
@@ -134,7 +135,7 @@ def _other_uses(asset: Asset) -> Iterator[tuple[object, str]]:
 
 
 def _foreign_spans(asset: Asset) -> Iterator[Span]:
-    """The views of images, and those that only an extension can be using."""
+    """Yield the views of images, and those that only an extension can be using."""
     tree = asset.document.tree
     used = set()
     for accessor, item in zip(asset.accessors, tree.get("accessors", ()), strict=True):
@@ -147,7 +148,7 @@ def _foreign_spans(asset: Asset) -> Iterator[Span]:
             yield Span(view.buffer, view.offset, 1, view.length, np.dtype("S1"), 1)
 
 
-def _vertex_sets(asset: Asset, survey: Survey, uses: dict[Span, str]) -> list[VertexSet]:
+def _vertex_sets(asset: Asset, known: ArrayRoles, uses: dict[Span, str]) -> list[VertexSet]:
     sets: dict[Span, VertexSet] = {}
     stray: set[Span] = set()  # of primitives that are in no set
     for primitive in asset.primitives:
@@ -156,7 +157,7 @@ def _vertex_sets(asset: Asset, survey: Survey, uses: dict[Span, str]) -> list[Ve
         indices = None if primitive.indices is None else asset.accessors[primitive.indices]
         run = Run(indices and indices.dense, primitive.mode)
         key = None if primitive.positions is None else asset.accessors[primitive.positions].dense
-        if key is None or key not in survey.roles or primitive.compressed:
+        if key is None or key not in known.roles or primitive.compressed:
             stray.update(arrays, [run.indices] if run.indices else [])
             continue
         found = sets.get(key) or sets.setdefault(key, VertexSet(primitive.mesh, {key: None}))
@@ -171,7 +172,7 @@ def _vertex_sets(asset: Asset, survey: Survey, uses: dict[Span, str]) -> list[Ve
     for found, spans in zip(sets.values(), owned, strict=True):
         counts_up = any(run.indices is None for run in found.runs)
         found.movable &= not (counts_up and len(found.runs) > 1) and all(
-            owners[s] == 1 and s in survey.roles and s not in survey.fixed and s not in stray
+            owners[s] == 1 and s in known.roles and s not in known.fixed and s not in stray
             for s in spans
         )
     return list(sets.values())

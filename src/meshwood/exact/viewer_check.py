@@ -14,7 +14,7 @@ SEEN = {"normal": 3, "uv": 2, "color": 3}  # with the columns that matter
 
 
 def looks_alike(stored: Mesh, read: Mesh) -> bool:
-    """As float32, at each corner; or without faces, at each vertex."""
+    """Compare what a viewer shows, as float32: at each corner, or without faces at each vertex."""
     if not all(map(np.array_equal, (stored.corners, stored.offsets), (read.corners, read.offsets))):
         return False
     pairs = [(_seen(stored, name), _seen(read, name)) for name in SEEN]
@@ -37,7 +37,7 @@ def _seen(mesh: Mesh, name: str) -> Array | None:
 
 
 def _equal(stored: Array | None, read: Array | None) -> bool:
-    """A reader has NaN, or no array, where the file has no value. There, any stored one will do."""
+    """Compare two arrays. Where the file has no value, a reader has NaN, and any will do."""
     if stored is None or read is None:
         return read is None and (stored is None or not stored.any())
     if stored.shape != read.shape:

@@ -15,7 +15,7 @@ _hooks = ExitStack()
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """The messages of the MeshwoodWarnings that this thread gives within the block."""
+    """Collect the messages of the MeshwoodWarnings that this thread gives within the block."""
     messages: list[str] = []
     with _lock:
         # `catch_warnings` changes the whole process, so the first thread in does it for all.

@@ -1,19 +1,16 @@
-"""The content of a file to a `.mwd` file's and back, without a disk."""
+"""Storing and restoring the content of a file without a disk."""
 
 from collections.abc import Mapping
 from io import BytesIO
 
-from meshwood.batch.packing import pack_file
-from meshwood.batch.settings import Settings
-from meshwood.batch.streams import Input
-from meshwood.batch.unpacking import chosen_format, write_contents
-from meshwood.codec.container.sections import (
-    Data,
-    unpack,
-)
+from meshwood.codec.container.sections import Data, unpack
 from meshwood.errors import MeshwoodError
 from meshwood.formats.compressed import named_file
 from meshwood.limits import DEFAULT_LIMITS, Limits
+from meshwood.store.options import Options
+from meshwood.store.restoring import chosen_format, write_contents
+from meshwood.store.storing import store
+from meshwood.store.streams import Input
 
 
 def compress_bytes(
@@ -34,7 +31,7 @@ def compress_bytes(
     check: bool = True,
     limits: Limits = DEFAULT_LIMITS,
 ) -> bytes:
-    """The `.mwd` file of a file's content. Unless an option loses something, it holds those bytes.
+    """Compress the content of a file. Unless an option loses something, the same bytes come back.
 
     The content tells its format, unless `format` does. What is no readable mesh or file of maps
     raises MeshwoodError, unless `all` is set. The other options are those of `compress_files`.
@@ -43,7 +40,7 @@ def compress_bytes(
         raise MeshwoodError(
             f"compress_bytes needs the content of a file as bytes, not a {type(data).__name__}"
         )
-    settings = Settings.of(
+    options = Options.of(
         format=format,
         fast=fast,
         preset=preset,
@@ -59,11 +56,12 @@ def compress_bytes(
         check=check,
         limits=limits,
     )
-    return pack_file(Input(BytesIO(bytes(data)), "the input"), settings).data
+    data = bytes(data)
+    return store(Input(BytesIO(data), "the input", len(data)), options).data
 
 
 def decompress_bytes(data: Data, *, limits: Limits = DEFAULT_LIMITS) -> bytes:
-    """The content of the file that was compressed, checked by its digest.
+    """Return the content of the file that was compressed, checked by its digest.
 
     If it was stored with a loss, it is the scene, mesh or maps, in their original format.
     """

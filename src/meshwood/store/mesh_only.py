@@ -1,0 +1,116 @@
+"""A mesh, stored without the file that it was read from."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from meshwood import rivals
+from meshwood.codec.container.fields import POSITIONS, Field, arrays_of, stored_precisions
+from meshwood.codec.container.precision import EXACT, Precision
+from meshwood.codec.container.sections import Container, pack
+from meshwood.codec.lex_entries import has_entries
+from meshwood.codec.request import Request
+from meshwood.formats.common.source import Source
+from meshwood.formats.compressed import mesh_in
+from meshwood.formats.gltf.document import open_document
+from meshwood.formats.names import GLTF_FORMATS
+from meshwood.mesh import Mesh
+from meshwood.store.arrays import FACET_NORMALS_LEFT_OUT, encode_checked, precisions_of
+from meshwood.store.contents import (
+    Contents,
+    Stored,
+    advice_on,
+    digest_with_side_files,
+    refuse_losses,
+)
+from meshwood.store.options import Keeps, Options
+from meshwood.store.plan import Holds, Plan
+from meshwood.store.streams import Input
+
+if TYPE_CHECKING:
+    from meshwood.exact.storing import Modelled
+
+# Flattening a scene multiplies matrices. Up to version 1.1 the last bits of that depended on the
+# processor, so these arrays may differ by this share of their largest value.
+FLATTENING_NOISE = {"": 2.0**-36, "normal": 2.0**-22}
+
+
+class MeshOnly(Contents):
+    holds = Holds.MESH
+
+    def __init__(self, file: Input, options: Options, source: Source, mesh: Mesh) -> None:
+        super().__init__(file, options)
+        self.source, self.format = source, mesh.format
+        self.losses, self.notes = source.losses, source.notes
+        if options.keeps is Keeps.FACES and not has_entries(mesh):
+            mesh = Mesh(None, mesh.faces, vertex_count=mesh.vertex_count, format="lex")
+        self.mesh = mesh
+
+    def count_vertices(self) -> int:
+        return self.mesh.vertex_count
+
+    def digest(self) -> bytes:
+        if self.format in GLTF_FORMATS:
+            return digest_with_side_files(open_document(self.source))
+        return self.file.digest()
+
+    def precisions(self) -> Mapping[Field, Precision]:
+        return precisions_of(self.mesh, self.options)
+
+    def encode(self, plan: Plan) -> Stored:
+        mesh, options, precisions = self.mesh, self.options, plan.precisions
+        losses = [] if plan.faces_only else list(self.losses)
+        if left_out := [field for field, _ in arrays_of(mesh) if field not in precisions]:
+            losses += [f"not carried: {field}" for field in left_out]
+            self.notes.append(FACET_NORMALS_LEFT_OUT)
+        if options.strict:
+            refuse_losses(losses)
+        # Unlike a caller's tolerance, a preset's promises no grid.
+        optional = [
+            f for f in plan.roundings if f != POSITIONS and f.name not in options.attributes
+        ]
+        request = Request(
+            precisions, plan.keep_order, not options.check, optional=optional, fast=plan.fast
+        )
+        sections, _, error = encode_checked(mesh, request, check=options.check)
+        record = plan.record(len(self.file.data), self.digest(), losses)
+        data = pack(Container(mesh.format, [*sections, record]))
+        if POSITIONS not in plan.roundings:
+            return Stored(data, self.format, mesh.vertex_count)
+        floats = [field for field, array in arrays_of(mesh) if array.dtype.kind == "f"]
+        advice = advice_on(sections, {f.name for f in floats if precisions.get(f) == EXACT})
+        return Stored(data, self.format, mesh.vertex_count, error, advice=advice)
+
+    def compare(self, container: Container) -> Mapping[Field, float]:
+        from meshwood.measure.meshes import MeshComparison
+
+        source, decoded = self.mesh, mesh_in(container, self.options.limits)
+        precisions = stored_precisions(container)
+        self.left_out = [str(field) for field, _ in arrays_of(source) if field not in precisions]
+        if lacking := [key for key in source.metadata if key not in decoded.metadata]:
+            self.left_out.append(f"the metadata {lacking}" if decoded.metadata else "the metadata")
+            kept = {key: value for key, value in source.metadata.items() if key not in lacking}
+            source = source.replace(metadata=kept)
+        noise = {
+            field: FLATTENING_NOISE[field.name]
+            * float(np.abs(array[np.isfinite(array)]).max(initial=0))
+            for field, array in arrays_of(source)
+            if field.name in FLATTENING_NOISE and self.format in (*GLTF_FORMATS, "3mf")
+        }
+        comparison = MeshComparison(source, decoded, precisions, noise)
+        return comparison.in_order() if container.keeps_order else comparison.in_any_order()
+
+    def model(self) -> "Callable[[], Modelled]":
+        from meshwood.exact.storing import mesh_model
+
+        return mesh_model(self.file.data, self.mesh, self.options.limits, fast=self.options.fast)
+
+    def exact_may_win(self, stored: Stored) -> bool:
+        from meshwood.exact.size_estimate import lzma_may_win
+
+        if self.options.fast:  # no browser has LZMA
+            return False
+        # The codec has tried exact values, so only headers or LZMA can tip the balance.
+        data = self.file.data
+        return len(data) < rivals.SMALL_MESH_FILE or lzma_may_win(data, len(stored.data))

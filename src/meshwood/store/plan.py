@@ -1,0 +1,103 @@
+"""The plan for one file: the options, resolved against the arrays that the file has.
+
+An encoder follows the plan alone, and the `.mwd` file records it. So a later run knows that an
+output is right if it has the same source and the same plan.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum
+
+from meshwood.codec.container.fields import POSITIONS, Field, stored_precisions
+from meshwood.codec.container.precision import EXACT, Precision
+from meshwood.codec.container.provenance import Provenance, SceneOptions, provenance_of
+from meshwood.codec.container.sections import Container, Kind, Section
+
+
+class Holds(Enum):
+    """What a `.mwd` file holds. Each has a module, with a subclass of `Contents`."""
+
+    FILE = "a file"
+    SCENE = "a scene"
+    MESH = "a mesh"
+    MAPS = "maps"
+
+
+class Standing(Enum):
+    """How a `.mwd` file stands to a source and some options."""
+
+    UP_TO_DATE = "it is up to date"
+    OTHER_OPTIONS = "it was made with other options"
+    OTHER_SOURCE = "it was made from another file"
+    # Lossy options give the exact file if that is smaller, which no record can foresee.
+    UNDECIDED = "only storing the source again shows whether it is right"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is done to one file.
+
+    For a mesh, `precisions` has every array that is stored. For a scene, it has each kind of array
+    that is to be rounded.
+    """
+
+    holds: Holds
+    fast: bool = False
+    preset: bool = False
+    faces_only: bool = False
+    keep_order: bool = True
+    precisions: Mapping[Field, Precision] = field(default_factory=dict)
+
+    @property
+    def roundings(self) -> dict[Field, Precision]:
+        return {
+            name: precision for name, precision in self.precisions.items() if precision != EXACT
+        }
+
+    def record(self, size: int, digest: bytes, losses: Iterable[str]) -> Section:
+        """Make the source section of a lossy file. A mesh's own sections record the rest."""
+        by_name = {array.name: precision for array, precision in self.precisions.items()}
+        return Provenance(
+            exact=False,
+            size=size,
+            digest=digest,
+            connectivity_only=self.faces_only,
+            losses=tuple(dict.fromkeys(losses)),
+            scene=SceneOptions(by_name, self.keep_order) if self.holds is Holds.SCENE else None,
+            preset=self.preset,
+            fast=self.fast,
+        ).section()
+
+    def is_recorded_in(self, container: Container) -> bool:
+        """Compare this plan with a file's, as far as the file records one."""
+        plan, recorded = self, recorded_plan(container)
+        if provenance_of(container) is None:
+            # It was made from arrays, or by version 1, whose readers found fewer attributes.
+            shared = {k: p for k, p in plan.precisions.items() if k in recorded.precisions}
+            faces_only = plan.faces_only and plan.holds is Holds.MESH
+            plan = replace(plan, precisions=shared, faces_only=faces_only)
+        if not container.sections[0].data:  # nothing has no order
+            plan = replace(plan, keep_order=recorded.keep_order)
+        return plan == recorded
+
+
+def recorded_plan(container: Container) -> Plan:
+    source = provenance_of(container)
+    if source and source.exact:
+        return Plan(Holds.FILE, source.fast)
+    if source and source.scene:
+        precisions = {scene_field(name): p for name, p in source.scene.precisions.items()}
+        return Plan(
+            Holds.SCENE, source.fast, source.preset, False, source.scene.keep_order, precisions
+        )
+    holds = Holds.MAPS if container.sections[0].kind == Kind.MAPS else Holds.MESH
+    if source:
+        flags = source.fast, source.preset, source.connectivity_only
+    else:
+        flags = container.is_fast, False, holds is Holds.MESH and container.origin == "lex"
+    return Plan(holds, *flags, container.keeps_order, stored_precisions(container))
+
+
+def scene_field(name: str) -> Field:
+    """Return the field for a kind of array in a scene. The positions have no name."""
+    return Field(Kind.VERTEX, name) if name else POSITIONS

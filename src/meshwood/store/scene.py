@@ -1,0 +1,148 @@
+"""A whole glTF asset whose geometry may be rounded and renumbered."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property, partial
+
+from meshwood import rivals
+from meshwood._progress import stage
+from meshwood.codec.container.fields import POSITIONS, Field
+from meshwood.codec.container.precision import EXACT, Precision
+from meshwood.codec.container.provenance import provenance_of
+from meshwood.codec.container.sections import Container, pack, unpack
+from meshwood.codec.restoration import restored_bytes
+from meshwood.codec.values._float_mode import DefaultFloats
+from meshwood.exact.size_estimate import estimated_size
+from meshwood.exact.storing import Modelled
+from meshwood.formats.common.losses import counted
+from meshwood.formats.common.source import Source
+from meshwood.formats.compressed import STORED
+from meshwood.formats.gltf.accessors import views_of
+from meshwood.formats.gltf.asset import Asset, open_asset
+from meshwood.formats.gltf.document import open_document
+from meshwood.formats.gltf.packaging import gathered
+from meshwood.limits import NO_LIMITS, Limits
+from meshwood.measure.scenes import compare_scenes
+from meshwood.scenes.array_roles import POSITIONS as POSITION_ROLE
+from meshwood.scenes.array_roles import ArrayRoles, array_roles
+from meshwood.scenes.rounding import DIRECTIONS, option_of
+from meshwood.scenes.storing import LossyScene, model_asset
+from meshwood.store.contents import (
+    Contents,
+    Stored,
+    advice_on,
+    checking_own_output,
+    digest_with_side_files,
+    refuse_losses,
+)
+from meshwood.store.options import Options
+from meshwood.store.plan import Holds, Plan, recorded_plan, scene_field
+from meshwood.store.streams import Input
+
+
+class Scene(Contents):
+    """`asset` is never changed, since outputs are measured against it."""
+
+    holds = Holds.SCENE
+
+    def __init__(self, file: Input, options: Options, source: Source) -> None:
+        super().__init__(file, options)
+        self.asset, self.format = open_asset(source), source.family
+        self.losses, self.notes = source.losses, source.notes
+        self._unrounded_may_win = True
+
+    def count_vertices(self) -> int:
+        self.asset.check_arrays()
+        return self.asset.vertex_count
+
+    def digest(self) -> bytes:
+        return digest_with_side_files(self.asset.document)
+
+    def side_uris(self) -> list[str]:
+        return self.asset.side_uris
+
+    def model(self) -> Callable[[], Modelled]:
+        return partial(model_asset, self.asset, fast=self.options.fast)
+
+    @cached_property
+    def _whole(self) -> Asset:
+        """A copy of the asset with all its side files inside, for the encoder to change."""
+        self.asset.check_arrays()
+        original = self.asset.document
+        document = gathered(replace(original, tree=open_document(original.source).tree))
+        if len(original.tree.get("buffers", ())) > 1:
+            whole = Asset.of(document)
+        else:
+            whole = replace(self.asset, document=document, views=views_of(document))
+        if original.side_files:
+            whole.check_arrays()
+        return whole
+
+    @cached_property
+    def _roles(self) -> ArrayRoles:
+        return array_roles(self._whole)
+
+    def precisions(self) -> Mapping[Field, Precision]:
+        names = [name for name in dict.fromkeys(map(option_of, self._roles.roles.values())) if name]
+        self.options.check_attributes(names, "the scene")
+        asked = {scene_field(name): self.options.precision_of(name) for name in names}
+        asked = {POSITIONS: self.options.positions} | asked
+        return {field: precision for field, precision in asked.items() if precision != EXACT}
+
+    def encode(self, plan: Plan) -> Stored:
+        whole, roles = self._whole, self._roles
+        if self.options.strict:
+            refuse_losses(self.losses)
+        if compressed := sum(primitive.compressed for primitive in whole.primitives):
+            self.notes.append(f"left as it is: {counted(compressed, 'compressed primitive')}")
+        side_bytes = sum(map(len, whole.document.side_files.values()))
+        record = plan.record(len(self.file.data) + side_bytes, self.digest(), self.losses)
+
+        def encoded(precisions: Mapping[Field, Precision]) -> tuple[bytes, LossyScene]:
+            by_name = {field.name: precision for field, precision in precisions.items()}
+            scene = LossyScene(whole, roles, by_name, keep_order=plan.keep_order, fast=plan.fast)
+            return pack(Container(self.format, [*scene.sections(), record])), scene
+
+        with stage(0, 0.6):
+            data, scene = encoded(plan.precisions)
+        if self.options.may_stay_exact and scene.rounded_roles:
+            self._unrounded_may_win = self._is_close_to_exact(scene)
+            if self._unrounded_may_win:
+                with stage(0.6, 0.8):
+                    unrounded = [lambda _: encoded({})]
+                    data, scene = rivals.shortest((data, scene), unrounded, lambda c: len(c[0]))
+        error = scene.errors.get(POSITION_ROLE, 0.0)
+        del scene
+        container = unpack(data)
+        if self.options.check:
+            with stage(0.8, 1), checking_own_output():
+                error = self._measure(container, plan, NO_LIMITS).get(POSITIONS, 0.0)
+        stored = Stored(data, self.format, whole.vertex_count, side_bytes=side_bytes)
+        if POSITIONS not in plan.precisions:
+            return stored
+        floats = {role for span, role in roles.roles.items() if span.dtype.kind == "f"}
+        advice = advice_on(container.sections, floats - {field.name for field in plan.precisions})
+        return replace(stored, max_error=error, advice=advice)
+
+    def _is_close_to_exact(self, scene: LossyScene) -> bool:
+        """Say whether the arrays, as they were given, may be coded in as few bytes."""
+        if len(self.file.data) < rivals.SMALL_SCENE:
+            return True
+        exact_directions = {*self._roles.roles.values()} & {*DIRECTIONS} - scene.rounded_roles
+        if POSITION_ROLE in scene.rounded_roles and exact_directions:
+            return True
+        return estimated_size(scene.source_of_arrays()) < rivals.FAR_LEAD * scene.draft.size
+
+    def exact_may_win(self, stored: Stored) -> bool:
+        return self._unrounded_may_win and not stored.side_bytes
+
+    def compare(self, container: Container) -> Mapping[Field, float]:
+        if source := provenance_of(container):
+            self.losses += [loss for loss in source.losses if loss not in self.losses]
+        self.digest()  # which reads the side files in the order that the digest needs
+        return self._measure(container, recorded_plan(container), self.options.limits)
+
+    def _measure(self, container: Container, plan: Plan, limits: Limits) -> dict[Field, float]:
+        decoded = Source(STORED, restored_bytes(container, limits), limits, family="glb")
+        with DefaultFloats():
+            return compare_scenes(self.asset, open_asset(decoded), plan.precisions, plan.keep_order)
