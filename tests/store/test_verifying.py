@@ -42,3 +42,17 @@ def test_a_scene_that_another_processor_flattened(options, monkeypatch):
         assert packed != meshwood.compress_bytes(data, mesh_only=True, **options)
         Path("a.mwd").write_bytes(packed)
         assert main(["verify", "a.mwd", "a.glb"]) == status
+
+
+def test_a_scene_as_version_1_flattened_it():
+    scene, (arrays, faces) = Builder(), ring()
+    first = scene.primitive({"POSITION": arrays["POSITION"]}, faces[:100])
+    second = first | {"indices": scene.accessor(faces[100:].ravel())}
+    Path("a.glb").write_bytes(scene.mesh(first, second).glb())
+    points = np.tile(arrays["POSITION"], (2, 1))
+    faces = np.vstack([faces[100:], faces[:100] + len(points) // 2])
+    labels = {"object": (np.arange(len(faces)) >= len(faces) - 100).astype(np.int32)}
+    for status in 0, 1:
+        mesh = meshwood.Mesh(points + status, faces, face_attributes=labels, format="glb")
+        Path("a.mwd").write_bytes(meshwood.compress(mesh.replace(metadata={"objects": ["b", "a"]})))
+        assert main(["verify", "a.mwd", "a.glb"]) == status

@@ -9,6 +9,7 @@ units        what is known of a `.gltf` or a buffer from the files beside it
 reading      which kind of contents a file has
 contents     the methods that every kind has
 exact_file, mesh_only, scene, maps   the four kinds
+earlier_readers   how earlier releases flattened a scene
 plan         what is done to one file, and how its `.mwd` file records that
 storing      the road from top to bottom
 restoring    the way back

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from meshwood import rivals
 from meshwood.codec.container.fields import POSITIONS, Field, arrays_of, stored_precisions
 from meshwood.codec.container.precision import EXACT, Precision
 from meshwood.codec.container.sections import Container, pack
 from meshwood.codec.lex_entries import has_entries
 from meshwood.codec.request import Request
+from meshwood.errors import MeshwoodError
 from meshwood.formats.common.source import Source
 from meshwood.formats.compressed import mesh_in
 from meshwood.formats.gltf.document import open_document
@@ -24,16 +23,13 @@ from meshwood.store.contents import (
     digest_with_side_files,
     refuse_losses,
 )
+from meshwood.store.earlier_readers import SCENE_FORMATS, flattening_noise, without_objects
 from meshwood.store.options import Keeps, Options
 from meshwood.store.plan import Holds, Plan
 from meshwood.store.streams import Input
 
 if TYPE_CHECKING:
     from meshwood.exact.storing import Modelled
-
-# Flattening a scene multiplies matrices. Up to version 1.1 the last bits of that depended on the
-# processor, so these arrays may differ by this share of their largest value.
-FLATTENING_NOISE = {"": 2.0**-36, "normal": 2.0**-22}
 
 
 class MeshOnly(Contents):
@@ -92,14 +88,21 @@ class MeshOnly(Contents):
             self.left_out.append(f"the metadata {lacking}" if decoded.metadata else "the metadata")
             kept = {key: value for key, value in source.metadata.items() if key not in lacking}
             source = source.replace(metadata=kept)
-        noise = {
-            field: FLATTENING_NOISE[field.name]
-            * float(np.abs(array[np.isfinite(array)]).max(initial=0))
-            for field, array in arrays_of(source)
-            if field.name in FLATTENING_NOISE and self.format in (*GLTF_FORMATS, "3mf")
-        }
-        comparison = MeshComparison(source, decoded, precisions, noise)
-        return comparison.in_order() if container.keeps_order else comparison.in_any_order()
+        try:
+            comparison = MeshComparison(source, decoded, precisions, flattening_noise(source))
+            return comparison.in_order() if container.keeps_order else comparison.in_any_order()
+        except MeshwoodError:
+            if (
+                container.version > 1
+                or self.format not in SCENE_FORMATS
+                or decoded.face_size != 3
+                or not decoded.face_count
+            ):
+                raise
+        pair = without_objects(source), without_objects(decoded)
+        precisions = {field: precisions[field] for field, _ in arrays_of(pair[1])}
+        noise = flattening_noise(source, by_trimesh=True)
+        return MeshComparison(*pair, precisions, noise).in_any_order()
 
     def model(self) -> "Callable[[], Modelled]":
         from meshwood.exact.storing import mesh_model
