@@ -18,8 +18,9 @@ Code = TypeVar("Code")
 SMALL_SCENE = 1 << 18  # bytes of the file
 FAR_LEAD = 2.5  # exact arrays take at least 0.4 of that estimate, unless they hold normals
 #
-# Any lossy file: as asked first, then the exact file from its model. Tried for a scene on the same
-# signs. A mesh has had its values tried exact, so only if LZMA may win or headers may decide:
+# Any lossy file: as asked first, then the exact file from its model. Tried for a scene if that
+# rival came within CLEAR_LEAD. A mesh has had its values tried exact, so it is only if LZMA may
+# win, or if the file is so small that headers may decide:
 SMALL_MESH_FILE = 1 << 14  # bytes
 #
 # An exact file, and a lossy one on the signs above: then the whole file under LZMA, unless the

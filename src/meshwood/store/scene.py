@@ -49,7 +49,7 @@ class Scene(Contents):
         super().__init__(file, options)
         self.asset, self.format = open_asset(source), source.family
         self.losses, self.notes = source.losses, source.notes
-        self._unrounded_may_win = True
+        self._exact_may_win = True
 
     def count_vertices(self) -> int:
         self.asset.check_arrays()
@@ -98,19 +98,23 @@ class Scene(Contents):
         side_bytes = sum(map(len, whole.document.side_files.values()))
         record = plan.record(len(self.file.data) + side_bytes, self.digest(), self.losses)
 
-        def encoded(precisions: Mapping[Field, Precision]) -> tuple[bytes, LossyScene]:
+        def drafted(precisions: Mapping[Field, Precision]) -> LossyScene:
             by_name = {field.name: precision for field, precision in precisions.items()}
-            scene = LossyScene(whole, roles, by_name, keep_order=plan.keep_order, fast=plan.fast)
+            return LossyScene(whole, roles, by_name, keep_order=plan.keep_order, fast=plan.fast)
+
+        def packed(scene: LossyScene) -> tuple[bytes, LossyScene]:
             return pack(Container(self.format, [*scene.sections(), record])), scene
 
+        def unrounded(best: tuple[bytes, LossyScene]) -> tuple[bytes, LossyScene] | None:
+            rival = self._close_rival(best[1], partial(drafted, {}))
+            self._exact_may_win = rival is not None
+            return None if rival is None else packed(rival)
+
         with stage(0, 0.6):
-            data, scene = encoded(plan.precisions)
+            data, scene = packed(drafted(plan.precisions))
         if self.options.may_stay_exact and scene.rounded_roles:
-            self._unrounded_may_win = self._is_close_to_exact(scene)
-            if self._unrounded_may_win:
-                with stage(0.6, 0.8):
-                    unrounded = [lambda _: encoded({})]
-                    data, scene = rivals.shortest((data, scene), unrounded, lambda c: len(c[0]))
+            with stage(0.6, 0.8):
+                data, scene = rivals.shortest((data, scene), [unrounded], lambda c: len(c[0]))
         error = scene.errors.get(POSITION_ROLE, 0.0)
         del scene
         container = unpack(data)
@@ -124,17 +128,25 @@ class Scene(Contents):
         advice = advice_on(container.sections, floats - {field.name for field in plan.precisions})
         return replace(stored, max_error=error, advice=advice)
 
-    def _is_close_to_exact(self, scene: LossyScene) -> bool:
-        """Say whether the arrays, as they were given, may be coded in as few bytes."""
+    def _close_rival(
+        self, scene: LossyScene, unrounded: Callable[[], LossyScene]
+    ) -> LossyScene | None:
+        """Draft the scene without rounding, unless signs or its size show that it is far larger."""
         if len(self.file.data) < rivals.SMALL_SCENE:
-            return True
+            return unrounded()
         exact_directions = {*self._roles.roles.values()} & {*DIRECTIONS} - scene.rounded_roles
-        if POSITION_ROLE in scene.rounded_roles and exact_directions:
-            return True
-        return estimated_size(scene.source_of_arrays()) < rivals.FAR_LEAD * scene.draft.size
+        is_guided = POSITION_ROLE in scene.rounded_roles and bool(exact_directions)
+        size, estimate = scene.draft.size, estimated_size(scene.source_of_arrays())
+        if not is_guided and estimate > rivals.FAR_LEAD * size:
+            return None
+        rival = unrounded()
+        # Drafts that leave different arrays as literals cannot be compared before LZMA.
+        is_alike = len(rival.draft.placements) == len(scene.draft.placements)
+        is_far = is_alike and min(rival.draft.size, estimate) > rivals.CLEAR_LEAD * size
+        return None if is_far else rival
 
     def exact_may_win(self, stored: Stored) -> bool:
-        return self._unrounded_may_win and not stored.side_bytes
+        return self._exact_may_win and not stored.side_bytes
 
     def compare(self, container: Container) -> Mapping[Field, float]:
         if source := provenance_of(container):
