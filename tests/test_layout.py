@@ -9,7 +9,7 @@ import pytest
 SOURCE = Path(__file__).resolve().parent.parent / "src" / "meshwood"
 # In each of these packages, a part imports only those before it.
 LAYERS = {
-    "meshwood": """maps woods bijection codec formats exact scenes draw measure store batch plugins
+    "meshwood": """maps woods bijection codec formats exact visible scenes draw measure store batch plugins
     cli""".split(),
     "meshwood.codec": "container entropy connectivity order values fast printing".split(),
     "meshwood.codec.values": "numbers rounding traversal copies prediction attributes".split(),
@@ -87,7 +87,7 @@ def test_measuring_knows_no_encoder():
         waiting += graph[name] - seen
     assert "meshwood.formats.gltf.asset" in seen
     encoders = (
-        r"meshwood\.(scenes|exact|store|woods|bijection|rivals|codec\.(?!container|printing))"
+        r"meshwood\.(scenes|visible|exact|store|woods|bijection|rivals|codec\.(?!container|printing))"
     )
     assert [name for name in seen if re.match(encoders, name)] == []
 

@@ -9,6 +9,7 @@ store/       the bytes of a file to those of a `.mwd` file, and back
 measure/     how far a decoded mesh or scene is from its source
 draw/        pictures
 scenes/      taking a glTF asset apart into meshes and the bytes between them
+visible/     how fine a grid must be for what is seen
 exact/       taking a file apart into a mesh and a layout that prints it
 formats/     files of meshes and of maps
 codec/       meshes and triangulations to bytes; what stored files depend on
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from meshwood.plugins import register
     from meshwood.store.arrays import Compressed, compress, compress_with_details
     from meshwood.store.in_memory import compress_bytes, decompress_bytes
+    from meshwood.store.measured import measured_errors
 
 __version__ = "1.1.0"
 
@@ -70,6 +72,7 @@ __all__ = [
     "encode_with_correspondence",
     "from_meshio",
     "from_trimesh",
+    "measured_errors",
     "random_triangulation",
     "read",
     "register",
@@ -94,6 +97,7 @@ _HOMES = {
     ".plugins": "register",
     ".store.arrays": "Compressed compress compress_with_details",
     ".store.in_memory": "compress_bytes decompress_bytes",
+    ".store.measured": "measured_errors",
 }
 
 __getattr__, __dir__ = lazy_exports(

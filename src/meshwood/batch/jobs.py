@@ -25,6 +25,7 @@ from meshwood.codec.container.sections import MAGIC, Container, as_bytes, unpack
 from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats.names import TEXT_FORMATS
 from meshwood.store.contents import refuse_losses
+from meshwood.store.measured import measured_errors
 from meshwood.store.plan import Standing
 from meshwood.store.restoring import ITSELF, write_contents
 from meshwood.store.streams import Counted
@@ -81,6 +82,7 @@ def compress_file(task: Task) -> Outcome:
         format=stored.format,
         exact=stored.exact,
         advice=stored.advice,
+        errors={} if stored.exact else measured_errors(stored.data),
     )
 
 

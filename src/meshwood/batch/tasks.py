@@ -1,11 +1,12 @@
 """The work on one file. A task never raises for a bad file: its Outcome says what happened."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 from meshwood.batch.streams import shown
 from meshwood.batch.warning_capture import collected_warnings
 from meshwood.errors import MeshwoodError
+from meshwood.store.measured import MeasuredError
 from meshwood.store.options import Options
 from meshwood.store.units import ALONE, Unit
 
@@ -17,7 +18,7 @@ class Outcome:
     `max_error` is None unless positions were rounded. `format` is that of a source that was
     compressed, or None if it was no mesh. `exact` says that the `.mwd` file that was written or
     verified holds the source itself, and `verdict` what verifying established. `advice` names an
-    option that would make it much smaller.
+    option that would make it much smaller. `errors` is what `measured_errors` gives for the output.
     """
 
     source: str
@@ -33,6 +34,7 @@ class Outcome:
     exact: bool = False
     verdict: str | None = None
     advice: str | None = None
+    errors: Mapping[str, MeasuredError] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)

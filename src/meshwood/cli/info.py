@@ -42,9 +42,10 @@ from meshwood.maps.topology import Topology, topology
 from meshwood.maps.triangulation import Triangulation
 from meshwood.mesh import Mesh
 from meshwood.store.maps import Maps
+from meshwood.store.measured import MeasuredError, errors_in
 from meshwood.store.mesh_only import MeshOnly
 from meshwood.store.options import Keeps, Options
-from meshwood.store.plan import recorded_plan
+from meshwood.store.plan import Holds, recorded_plan
 from meshwood.store.reading import read_contents
 from meshwood.store.verifying import asked_losses, verify_alone
 
@@ -135,6 +136,7 @@ def _of_source(container: Container) -> Report:
         "source_bytes": source and source.size,
         "source_sha256": source.digest.hex() if source and exact else None,
         "losses": [] if exact else losses,
+        "errors": {name: error._asdict() for name, error in errors_in(container).items()},
     }
 
 
@@ -174,7 +176,10 @@ def _of_maps(maps: Iterable[Triangulation]) -> Report:
 def _sections(container: Container, size: int) -> list[Report]:
     """Describe the sections. Those that are alike, such as batches of maps, count as one."""
     merged: dict[tuple[str, ...], Report] = {}
+    plan = recorded_plan(container)
     for section in map(_section, container.sections):
+        if plan.holds is Holds.SCENE:  # its arrays are rounded first, and then coded exactly
+            section["precision"] = ""
         key = section["kind"], section["name"], section["method"]
         if (same := merged.setdefault(key, section)) is not section:
             same["bytes"] += section["bytes"]
@@ -205,6 +210,8 @@ def _lines(report: Report) -> Iterator[str]:
     yield from (
         f"  lost: {loss.removeprefix('not carried: ')}" for loss in report.get("losses", [])
     )
+    for name, error in report.get("errors", {}).items():
+        yield f"  measured error of {name}: {MeasuredError(**error)}"
     if "arrays" not in report and "maps" not in report:
         return
     yield "  {vertices:,} vertices, {edges:,} edges, {faces:,} faces".format(**report)

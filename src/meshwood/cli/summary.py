@@ -4,6 +4,7 @@ from collections import Counter
 
 from meshwood.batch.streams import shown
 from meshwood.batch.tasks import Outcome
+from meshwood.store.measured import MeasuredError
 
 NAMED_FAILURES = 3
 
@@ -53,6 +54,11 @@ def _sizes(outcomes: list[Outcome]) -> str:
     if vertices := sum(outcome.vertices for outcome in outcomes):
         bits = 8 * sum(outcome.target_bytes for outcome in outcomes if outcome.vertices)
         line += f", {bits / vertices:.2f} bits a vertex"
+    attributes: dict[str, MeasuredError] = {}
+    for outcome in outcomes:
+        attributes |= {k: max(e, attributes.get(k, e)) for k, e in outcome.errors.items()}
+    attributes.pop("positions", None)
+    line += "".join(f", {name} within {error}" for name, error in attributes.items())
     if errors := [outcome.max_error for outcome in outcomes if outcome.max_error is not None]:
         line += f", max error {max(errors):.6g}"
     return line

@@ -23,7 +23,7 @@ LEAST_REPEATED = 48  # bytes; referring to a shorter code is not worth needing v
 class DefaultEncoder:
     def __init__(self, mesh: Mesh, welded: Mesh | None, request: Request) -> None:
         section, faces, self._places = encode_connectivity(mesh, welded)
-        self.sections, self._faces, self._precisions = [section], faces, request.precisions
+        self.sections, self._faces, self._request = [section], faces, request
         if request.keep_order:
             order = encode_order(faces, self._places, request.quick)
             self.sections.append(Section(Kind.ORDER, *order))
@@ -37,7 +37,7 @@ class DefaultEncoder:
         self._earlier: dict[Hashable, tuple[int, Array]] = {}
 
     def encode(self, field: Field, values: Array, precision: Precision) -> ArrayCode:
-        asked, order = self._precisions[field], self._places.of(field)
+        asked, order = self._request.precisions[field], self._places.of(field)
         number, earlier = self._earlier.get(self._key(field, values), (0, None))
         if earlier is not None and earlier.tobytes() == values.tobytes():
             section = array_section(field, asked, SAME_ARRAY, varint(number))
@@ -59,4 +59,4 @@ class DefaultEncoder:
     def _key(self, field: Field, values: Array) -> Hashable:
         """Return a key that equal arrays share, from a sample of their rows."""
         sample = values[:: len(values) // 64 + 1].tobytes()
-        return field.kind, self._precisions[field], values.dtype.str, values.shape, sample
+        return field.kind, self._request.used(field), values.dtype.str, values.shape, sample

@@ -18,8 +18,12 @@ class Request(NamedTuple):
     apart: Array | None = None  # a label for each vertex; those that differ are never welded
     sort_loose: bool = True  # vertices in no face may be sorted, if the order is dropped
     optional: Collection[Field] = ()  # attributes that may stay exact though they have a tolerance
+    finer: Mapping[Field, Precision] = {}  # to be used in place of the precisions that are recorded
     fast: bool = False
     needs_places: bool = True  # find `Coded.places`, if the order is dropped
+
+    def used(self, field: Field) -> Precision:
+        return self.finer.get(field, self.precisions[field])
 
 
 class Coded(NamedTuple):

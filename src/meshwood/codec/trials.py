@@ -92,7 +92,7 @@ class _Arrays:
 
     def best(self) -> _Attempt:
         """Code the arrays with the likely choices, and then try the rivals for these faces."""
-        exact = frozenset(f for f in self.arrays if self.request.precisions[f] == EXACT)
+        exact = frozenset(f for f in self.arrays if self.request.used(f) == EXACT)
         likely, *others = self._loose_orders()
         first = self._attempt(exact, likely)
         assert first is not None
@@ -136,7 +136,7 @@ class _Arrays:
         limit = best.coded.size if best else math.inf
         for number, (field, values) in enumerate(self.arrays.items()):
             report(0.4 + 0.6 * number / len(self.arrays))
-            precision = EXACT if field in exact else request.precisions[field]
+            precision = EXACT if field in exact else request.used(field)
             code = encoder.encode(field, values, precision)
             if field == POSITIONS and code.restored is not code.given:
                 error = largest_error(code.given, code.restored) if request.measure else 0.0
@@ -156,7 +156,7 @@ class _Arrays:
         return _Attempt(coded, exact, loose, doubts_rounding)
 
     def _may_be_shorter_exact(self, field: Field, code: ArrayCode) -> bool:
-        precision, fast = self.request.precisions[field], self.request.fast
+        precision, fast = self.request.used(field), self.request.fast
         if code.restored is code.given or not (precision.bits or field in self.request.optional):
             return False
         if field != POSITIONS and not fast and code.given.shape[1] == 3:

@@ -11,7 +11,7 @@ import numpy as np
 from meshwood.errors import MeshwoodError
 from meshwood.formats.gltf.accessors import MESHOPT, Span
 from meshwood.formats.gltf.asset import Asset
-from meshwood.formats.gltf.document import Buffer, Json
+from meshwood.formats.gltf.document import Json
 
 # The keys of each kind of object that may differ. The bounds of positions are checked by value.
 _MAY_DIFFER = {
@@ -87,11 +87,7 @@ def _place(asset: Asset, extensions: Json, name: str) -> tuple[int, int]:
     return buffer, document.whole(item.get("byteOffset", 0), where)
 
 
-def _image(asset: Asset, image: Json) -> Buffer | None:
-    document = asset.document
+def _image(asset: Asset, image: Json) -> bytes | None:
     with suppress(MeshwoodError):
-        if isinstance(uri := image.get("uri"), str):
-            return document.fetch(uri, "an image")
-        view = asset.views[document.whole(image.get("bufferView"), "a view", len(asset.views))]
-        return bytes(document.buffer(view.buffer)[view.offset : view.offset + view.length])
+        return bytes(asset.image_data(image))
     return None

@@ -10,7 +10,11 @@ from meshwood.codec.container.fields import POSITIONS, Field, Places, arrays_of
 from meshwood.codec.container.metadata import plain_json
 from meshwood.codec.container.precision import EXACT, Precision, largest_error
 from meshwood.errors import MeshwoodError
+from meshwood.formats.common.colours import full_scale, is_linear
+from meshwood.formats.common.faces import fans
+from meshwood.formats.gltf.textures import UNBOUND
 from meshwood.measure.matching import Matching, Ranking, next_corners
+from meshwood.measure.units import Measures, degrees, levels, spoilt_triangles, texels, unit_of
 from meshwood.mesh import Mesh
 
 # A bound is computed in floating point too, so it may be passed by this factor.
@@ -21,7 +25,7 @@ class MeshComparison:
     """A source and a decoded mesh, which holds just the arrays that have `precisions`.
 
     `noise` is how far some arrays of the source may be from what the encoder was given. Each
-    method returns the largest error of every rounded array. It raises MeshwoodError if one passes
+    method returns the errors of the rounded arrays. It raises MeshwoodError if one passes
     its bound, or if anything else differs.
     """
 
@@ -58,21 +62,24 @@ class MeshComparison:
             if precisions[field] != EXACT or field in self.noise:
                 self.bounds[field] = precisions[field].bound(a) * LEEWAY + self.noise.get(field, 0)
 
-    def in_order(self, places: Places | None = None) -> dict[Field, float]:
+    def in_order(self, places: Places | None = None, *, count_spoilt: bool = False) -> Measures:
         """Compare row by row. `places` has the source's number for each decoded item."""
         _compare_faces(self.source, self.decoded, places)
-        errors = {}
+        measures = Measures()
         for field, (given, found) in self.arrays.items():
             rows = places.of(field) if places else None
             given = given if rows is None else given.take(rows, axis=0)
             if field in self.bounds:
-                errors[field] = self._checked_error(field, given, found)
+                self._measure(field, given, found, measures)
             elif (row := first_different_row(given, found)) is not None:
                 row = row if rows is None else rows[row]
                 raise MeshwoodError(f"in {field}, row {row} of the source differs")
-        return {field: errors[field] for field in errors if self.precisions[field] != EXACT}
+            if count_spoilt and field == POSITIONS and measures.errors.get(field):
+                triangles = self.decoded.corners.take(fans(self.decoded)[0])
+                measures.spoilt = spoilt_triangles(given, found, triangles)
+        return measures
 
-    def in_any_order(self) -> dict[Field, float]:
+    def in_any_order(self) -> Measures:
         """Compare after finding out which vertices and faces correspond."""
         try:
             return self._matched(Ranking(noise=2 * self.noise.get(POSITIONS, 0)))
@@ -83,20 +90,33 @@ class MeshComparison:
                     return self._matched(Ranking(reach=self.bounds[POSITIONS]))
             raise
 
-    def _matched(self, ranking: Ranking) -> dict[Field, float]:
+    def _matched(self, ranking: Ranking) -> Measures:
         exact = {field: pair for field, pair in self.arrays.items() if field not in self.bounds}
         points = self.arrays[POSITIONS] if POSITIONS in self.bounds else None
         matching = Matching(self.source, self.decoded, exact, points, ranking)
-        errors = {
-            field: self._checked_error(field, *matching.aligned(field, *self.arrays[field])[:2])
-            for field in self.bounds
-        }
-        return {field: errors[field] for field in errors if self.precisions[field] != EXACT}
+        measures = Measures()
+        for field in self.bounds:
+            self._measure(field, *matching.aligned(field, *self.arrays[field])[:2], measures)
+        return measures
 
-    def _checked_error(self, field: Field, given: Array, found: Array) -> float:
+    @np.errstate(all="ignore")
+    def _measure(self, field: Field, given: Array, found: Array, measures: Measures) -> None:
         if (error := largest_error(given, found)) > self.bounds[field]:
             raise too_far(str(field), error, self.bounds[field])
-        return error
+        if self.precisions[field] == EXACT:
+            return
+        in_units, unit = error, unit_of(field)
+        if error and given.dtype.kind != "c":
+            a, b = given.reshape(len(given), -1), found.reshape(len(found), -1)
+            if unit == "texels":
+                in_units = texels(np.array([error]), [UNBOUND])
+            elif unit == "degrees":
+                in_units = degrees(a, b)
+            elif unit == "levels":
+                linear = is_linear(self.source.format)
+                scale = 1 if linear and a.dtype.kind == "f" else full_scale(a)
+                in_units = levels(a / scale, b / scale, is_linear=linear)
+        measures.add(field, error, in_units)
 
 
 def too_far(what: str, error: float, bound: float) -> MeshwoodError:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshwood.arrays import Array
+from meshwood.arrays import Array, inverse
 from meshwood.codec.container.fields import POSITIONS, Field
 from meshwood.codec.container.precision import EXACT, Precision
 from meshwood.codec.container.sections import Kind
@@ -20,10 +20,13 @@ from meshwood.errors import MeshwoodError
 from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.overlaps import overlapping
-from meshwood.formats.gltf.primitives import OWN, POSITION, Mode, Primitive
+from meshwood.formats.gltf.poses import Poses
+from meshwood.formats.gltf.primitives import OWN, POSITION, Mode, Primitive, triangles
+from meshwood.formats.gltf.textures import UNBOUND, is_blended, textures_of
 from meshwood.measure.documents import compare_data, compare_json
 from meshwood.measure.matching import Matching, Ranking
 from meshwood.measure.meshes import LEEWAY, too_far
+from meshwood.measure.units import Measures, degrees, levels, spoilt_triangles, texels, unit_of
 from meshwood.mesh import Mesh
 
 # The field whose precision rounds each of glTF's attributes. An application's _NAME has NAME.
@@ -63,14 +66,20 @@ class VertexSet:
 
 
 def compare_scenes(
-    source: Asset, decoded: Asset, precisions: Mapping[Field, Precision], keep_order: bool
-) -> dict[Field, float]:
-    """Return the largest error under each precision.
+    source: Asset,
+    decoded: Asset,
+    precisions: Mapping[Field, Precision],
+    *,
+    keep_order: bool,
+    count_spoilt: bool = False,
+    of_release_1_1: bool = False,
+) -> Measures:
+    """Measure the rounded arrays. Raises MeshwoodError past a bound, or if anything else differs.
 
-    Raises MeshwoodError if one passes its bound, or if anything else differs.
+    Release 1.1 did not keep a tolerance in all poses, and it reordered blended triangles.
     """
     compare_json(source, decoded)
-    comparison = _Comparison(source, decoded, precisions)
+    comparison = _Comparison(source, decoded, precisions, of_release_1_1=of_release_1_1)
     moving: dict[Hashable, list[VertexSet]] = {}
     staying: dict[Hashable, dict[Column, None]] = {}
     measured: set[Spans] = set()
@@ -89,14 +98,25 @@ def compare_scenes(
         for columns in staying.values():
             comparison.measure(list(columns), None)
         comparison.check_positions()
+        if count_spoilt:
+            comparison.count_spoilt()
     compare_data(source, decoded, measured)
-    return {name: comparison.errors[name] for name in precisions if name in comparison.errors}
+    return comparison.measures
 
 
 class _Comparison:
-    def __init__(self, source: Asset, decoded: Asset, precisions: Mapping[Field, Precision]):
+    def __init__(
+        self,
+        source: Asset,
+        decoded: Asset,
+        precisions: Mapping[Field, Precision],
+        *,
+        of_release_1_1: bool,
+    ) -> None:
         self.assets, self.precisions = (source, decoded), precisions
-        self.errors: dict[Field, float] = {}
+        self.of_release_1_1, self.measures = of_release_1_1, Measures()
+        self.textures = textures_of(source)
+        self.moved: dict[Spans, Array] = {}  # the decoded positions, in the source's order
         # For each array of positions, five rows: its errors, and its box before and after.
         self.positions: dict[Spans, Array] = {}
         # Arrays that overlap may be far larger than the file together, so they count as bytes.
@@ -135,6 +155,8 @@ class _Comparison:
             if accessors[number].sparse or (accessors[number].dense and not self.spans[number]):
                 return False
         if primitive.item.get("extensions", {}).keys() - {"KHR_materials_variants"}:
+            return False
+        if is_blended(self.assets[0], primitive) and not self.of_release_1_1:
             return False
         if indices is None:
             is_list = primitive.mode == Mode.TRIANGLES and primitive.vertex_count % 3 == 0
@@ -189,7 +211,8 @@ class _Comparison:
         rows = np.array([column.spans[0].rows for column in columns])
         name, starts = _field(str(attribute)), np.cumsum(rows) - rows
         bits, tolerance = self.precisions[name].bits or 0, self.precisions[name].tolerance
-        errors = _errors(given, found, starts, matching)
+        before, after = _in_source_order(given, found, matching)
+        errors = _errors(before, after, starts)
         finite = np.where(np.isfinite(given), given, np.nan)
         low, high = (f.reduceat(finite, starts).astype(np.float64) for f in (np.fmin, np.fmax))
         ideal, bounds = None, np.empty(errors.shape)
@@ -197,6 +220,9 @@ class _Comparison:
             new_box = (f.reduceat(found, starts) for f in (np.minimum, np.maximum))
             facts = np.stack([errors, low, high, *new_box], axis=1)
             self.positions.update(zip((column.spans for column in columns), facts, strict=True))
+            self.moved.update(
+                zip((c.spans for c in columns), np.split(after, starts[1:]), strict=True)
+            )
             bounds[:] = np.inf  # they depend on whole meshes, so `check_positions` has them
         elif (attribute, given.shape[1]) in (("NORMAL", 3), ("TANGENT", 3), ("TANGENT", 4)):
             ideal = given.astype(np.float64)
@@ -210,9 +236,32 @@ class _Comparison:
         if ideal is not None:
             # An array either stays as it is, or is scaled to its proper length or sum and rounded.
             changed = errors.any(axis=1)
-            errors[changed] = _errors(ideal, found, starts, matching)[changed]
+            before, after = _in_source_order(ideal, found, matching)
+            errors[changed] = _errors(before, after, starts)[changed]
         _check(str(name), errors, bounds)
-        self.errors[name] = max(self.errors.get(name, 0), float(errors.max()))
+        in_units, unit = float(errors.max()), unit_of(name)
+        if unit == "texels":
+            textures = (self.textures.get(column.spans[0], [UNBOUND]) for column in columns)
+            in_units = max(map(texels, errors, textures))
+        elif unit == "degrees":
+            in_units = degrees(before, after) if errors.any() else 0
+        elif unit == "levels":
+            in_units = levels(before, after, is_linear=True)
+        self.measures.add(name, float(errors.max()), in_units)
+
+    def count_spoilt(self) -> None:
+        source, tables, parts, start = self.assets[0], list[tuple[Array, Array]](), [], 0
+        firsts: dict[Spans, int] = {}
+        for p in {(p.positions, p.indices, p.mode): p for p in source.primitives}.values():
+            spans = None if p.positions is None else self.spans[p.positions]
+            if spans in self.moved and (p.indices is None or self.spans[p.indices]):
+                if spans not in firsts:
+                    firsts[spans], start = start, start + spans[0].rows
+                    tables.append((spans[0].view(source.document), self.moved[spans]))
+                parts.append(triangles(p.mode, source.indices_of(p)) + firsts[spans])
+        if parts:
+            given, found = map(np.concatenate, zip(*tables, strict=True))
+            self.measures.spoilt = spoilt_triangles(given, found, np.concatenate(parts))
 
     def check_positions(self) -> None:
         """Check the errors of the positions mesh by mesh, and the boxes that accessors state."""
@@ -236,11 +285,9 @@ class _Comparison:
             _check(str(POSITIONS), errors, np.where(bounds > 0, bounds, bounds.max())[:, None])
         else:
             _check(str(POSITIONS), errors, precision.tolerance)
-            matrices = source.nodes.matrices(source.document)
-            if shown := [(n, m) for n, m in enumerate(source.nodes.mesh) if m is not None]:
-                stretch = np.abs(np.array([matrices[node][:3, :3] for node, _ in shown]))
-                moved = (stretch * errors[[mesh for _, mesh in shown], None]).sum(axis=2)
-                _check(f"{POSITIONS}, where the nodes put them", moved, precision.tolerance)
+            if not self.of_release_1_1:
+                posed = errors * Poses(source).magnifications()[:, None]
+                _check(f"{POSITIONS}, where a pose puts them", posed, precision.tolerance)
         is_rounded = facts[:, 0].any(axis=1)
         items = (decoded.document.tree["accessors"][number] for number in accessors[is_rounded])
         stated = [[item.get("min"), item.get("max")] for item in items]
@@ -256,14 +303,17 @@ def _field(attribute: str) -> Field:
     return _FIELDS.get(attribute, Field(Kind.FACE))
 
 
-def _errors(given: Array, found: Array, starts: Array, matching: Matching | None) -> Array:
+def _in_source_order(given: Array, found: Array, matching: Matching | None) -> tuple[Array, Array]:
+    if matching is None:
+        return given, found
+    given, found, rows = matching.aligned(POSITIONS, given, found)
+    return given.take(back := inverse(rows), axis=0), found.take(back, axis=0)
+
+
+def _errors(given: Array, found: Array, starts: Array) -> Array:
     """Return the largest difference in each column of each array, which start at these rows."""
-    rows: Array | slice = slice(None)
-    if matching:
-        given, found, rows = matching.aligned(POSITIONS, given, found)
     is_same = (given == found) | (np.isnan(given) & np.isnan(found))
-    differences = np.empty(given.shape)
-    differences[rows] = np.where(is_same, 0, np.abs(given.astype(np.float64) - found))
+    differences = np.where(is_same, 0, np.abs(given.astype(np.float64) - found))
     errors: Array = np.maximum.reduceat(differences, starts)
     return np.where(np.isnan(errors), np.inf, errors)
 

@@ -6,6 +6,9 @@ blocks        vertices with their triangles, each stored once
 groups        blocks of one kind as one mesh
 draft         a layout being written
 embedded      the base64 in a `.gltf`
+batches       many arrays as one table
+world         the positions where the nodes put them
+position_grids   the grid of each array of positions
 rounding      which rule rounds each array of a lossy scene
 storing       all of that, for one file
 """

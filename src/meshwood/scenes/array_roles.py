@@ -16,6 +16,7 @@ from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.overlaps import overlapping
 from meshwood.formats.gltf.primitives import OWN, Mode, Primitive, Slot
+from meshwood.formats.gltf.textures import is_blended
 
 POSITIONS, INDICES, MORPH, SIGN, OTHER = "", "indices", "morph", "sign", "other"
 _ROLES = {"POSITION": POSITIONS, "NORMAL": "normal", "TANGENT": "tangent", "TEXCOORD": "uv"}
@@ -166,7 +167,7 @@ def _vertex_sets(asset: Asset, known: ArrayRoles, uses: dict[Span, str]) -> list
         if plain:
             found.runs[run] = None
         found.movable &= plain and not any(a.sparse for a in accessors)
-        found.movable &= _may_be_renumbered(primitive, run)
+        found.movable &= _may_be_renumbered(primitive, run) and not is_blended(asset, primitive)
     owned = [[*s.arrays, *(run.indices for run in s.runs if run.indices)] for s in sets.values()]
     owners = Counter(span for spans in owned for span in spans)
     for found, spans in zip(sets.values(), owned, strict=True):

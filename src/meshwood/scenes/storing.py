@@ -1,7 +1,7 @@
 """An asset, or one of its buffers, as the sections of a `.mwd` file."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from meshwood import rivals
@@ -67,6 +67,7 @@ class LossyScene:
         arrays: ArrayRoles,
         precisions: Mapping[str, Precision],
         *,
+        by_sight: Collection[str],
         keep_order: bool,
         fast: bool,
     ) -> None:
@@ -83,7 +84,7 @@ class LossyScene:
                 item.pop("min", None)
                 item.pop("max", None)
         with DefaultFloats():
-            self.errors = round_scene(asset, arrays, target, precisions)
+            self.errors = round_scene(asset, arrays, target, precisions, by_sight)
             data, start = as_glb(tree, target.data, asset.document.other_chunks)
             target = Target(data, {0: start}, target.rounded)
             self.draft = _drafted(arrays, target, keep_order=not moving, fast=fast)

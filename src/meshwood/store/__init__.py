@@ -11,6 +11,7 @@ contents     the methods that every kind has
 exact_file, mesh_only, scene, maps   the four kinds
 earlier_readers   how earlier releases flattened a scene
 plan         what is done to one file, and how its `.mwd` file records that
+error_figures, measured   how the file records its measured errors, and `measured_errors`
 storing      the road from top to bottom
 restoring    the way back
 verifying    checking a `.mwd` file, alone or against a source

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from meshwood.limits import NO_LIMITS
 from meshwood.mesh import Mesh
 from meshwood.store.contents import checking_own_output
 from meshwood.store.options import Options
+
+if TYPE_CHECKING:
+    from meshwood.measure.units import Measures
 
 FACET_NORMALS_LEFT_OUT = (
     "the STL facet normals only restate the positions, which are being rounded, "
@@ -72,7 +76,7 @@ def compress(
     request = Request(
         _announced_precisions(mesh, options), keep_order, fast=fast, needs_places=check
     )
-    return pack(Container(mesh.format, encode_checked(mesh, request, check=check).sections))
+    return pack(Container(mesh.format, _encode(mesh, request, check=check).sections))
 
 
 def compress_with_details(
@@ -94,7 +98,7 @@ def compress_with_details(
         attribute_tolerance=attribute_tolerance,
     )
     request = Request(_announced_precisions(mesh, options), keep_order, measure=True, fast=fast)
-    sections, places, max_error = encode_checked(mesh, request, check=check)
+    sections, places, max_error = _encode(mesh, request, check=check)
     data, places = pack(Container(mesh.format, sections)), places or Places.unmoved(mesh)
     return Compressed(data, places.vertices, places.faces, places.corners, max_error)
 
@@ -116,19 +120,25 @@ def precisions_of(mesh: Mesh, options: Options) -> dict[Field, Precision]:
     return precisions
 
 
-def encode_checked(mesh: Mesh, request: Request, *, check: bool) -> Coded:
-    """Encode a mesh. With `check`, decode it again and measure it against the one given."""
+def _encode(mesh: Mesh, request: Request, *, check: bool) -> Coded:
     with stage(0, 0.65 if check else 1):
         coded = encode_mesh(mesh, request)
     if check:
-        from meshwood.measure.meshes import MeshComparison
-
-        with checking_own_output(), DefaultFloats():
-            with stage(0.65, 0.95):
-                decoded = decode_mesh(Container(mesh.format, coded.sections), NO_LIMITS)
-            errors = MeshComparison(mesh, decoded, request.precisions).in_order(coded.places)
-        coded = coded._replace(max_error=errors.get(POSITIONS, 0.0))
+        measure_output(mesh, request, coded)
     return coded
+
+
+def measure_output(
+    mesh: Mesh, request: Request, coded: Coded, *, count_spoilt: bool = False
+) -> "Measures":
+    """Decode a mesh's code, and measure it against the mesh."""
+    from meshwood.measure.meshes import MeshComparison
+
+    with checking_own_output(), DefaultFloats():
+        with stage(0.65, 0.95):
+            decoded = decode_mesh(Container(mesh.format, coded.sections), NO_LIMITS)
+        comparison = MeshComparison(mesh, decoded, request.precisions)
+        return comparison.in_order(coded.places, count_spoilt=count_spoilt)
 
 
 def _announced_precisions(mesh: Mesh, options: Options) -> dict[Field, Precision]:

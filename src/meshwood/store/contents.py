@@ -4,14 +4,14 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar
 
 from meshwood.codec.container.fields import ARRAY_KINDS, Field, open_array_section
 from meshwood.codec.container.precision import Precision
 from meshwood.codec.container.sections import Container, Kind, Section
 from meshwood.errors import LimitError, MeshwoodError
-from meshwood.formats.common.losses import Losses
+from meshwood.formats.common.losses import Losses, counted
 from meshwood.store.options import PRESET_ATTRIBUTES, Keeps, Options
 from meshwood.store.plan import Holds, Plan
 from meshwood.store.streams import Input
@@ -57,7 +57,8 @@ class Contents(ABC):
         """Resolve the options for these contents."""
         options, faces_only = self.options, self.options.keeps is Keeps.FACES
         flags = options.fast, options.preset, faces_only, options.keep_order
-        return Plan(self.holds, *flags, self.precisions())
+        plan = Plan(self.holds, *flags, self.precisions())
+        return replace(plan, by_sight=frozenset(filter(options.is_by_sight, plan.roundings)))
 
     def precisions(self) -> Mapping[Field, Precision]:
         return {}
@@ -72,6 +73,16 @@ class Contents(ABC):
 
         Raises MeshwoodError if the two differ by more than the file's plan allows.
         """
+
+    def _announce_spoilt(self, count: int) -> None:
+        """Warn of the triangles that a precision which the caller chose has spoilt."""
+        if count:
+            self._warn(f"rounding collapsed or turned over {counted(count, 'triangle')}")
+
+    def _warn(self, harm: str) -> None:
+        if self.options.strict:
+            refuse_losses([harm])
+        self.notes.append(harm)
 
     def count_vertices(self) -> int:
         """Count the vertices. This reads and checks whatever had been left for later."""

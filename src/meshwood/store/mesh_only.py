@@ -3,23 +3,29 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from meshwood import rivals
+from meshwood._progress import stage
+from meshwood.codec.compression import encode_mesh
 from meshwood.codec.container.fields import POSITIONS, Field, arrays_of, stored_precisions
 from meshwood.codec.container.precision import EXACT, Precision
 from meshwood.codec.container.sections import Container, pack
 from meshwood.codec.lex_entries import has_entries
 from meshwood.codec.request import Request
+from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.errors import MeshwoodError
 from meshwood.formats.common.source import Source
 from meshwood.formats.compressed import mesh_in
 from meshwood.formats.gltf.document import open_document
 from meshwood.formats.names import GLTF_FORMATS
 from meshwood.mesh import Mesh
-from meshwood.store.arrays import FACET_NORMALS_LEFT_OUT, encode_checked, precisions_of
+from meshwood.store.arrays import FACET_NORMALS_LEFT_OUT, measure_output, precisions_of
 from meshwood.store.contents import (
     Contents,
     Stored,
     advice_on,
+    checking_own_output,
     digest_with_side_files,
     refuse_losses,
 )
@@ -69,8 +75,24 @@ class MeshOnly(Contents):
         request = Request(
             precisions, plan.keep_order, not options.check, optional=optional, fast=plan.fast
         )
-        sections, _, error = encode_checked(mesh, request, check=options.check)
-        record = plan.record(len(self.file.data), self.digest(), losses)
+        if plan.by_sight:
+            from meshwood.visible.meshes import finer_precisions
+
+            with DefaultFloats(), np.errstate(all="ignore"):
+                presets = {field: precisions[field] for field in plan.by_sight}
+                request = request._replace(finer=finer_precisions(mesh, presets, fast=plan.fast))
+        with stage(0, 0.65 if options.check else 1):
+            sections, _, error = coded = encode_mesh(mesh, request)
+        errors = None
+        if options.check:
+            found = measure_output(
+                mesh, request, coded, count_spoilt=POSITIONS not in plan.by_sight
+            )
+            with checking_own_output():
+                found.check_preset(plan.by_sight)
+            self._announce_spoilt(found.spoilt)
+            errors, error = found.in_units, found.errors.get(POSITIONS, 0.0)
+        record = plan.record(len(self.file.data), self.digest(), losses, errors)
         data = pack(Container(mesh.format, [*sections, record]))
         if POSITIONS not in plan.roundings:
             return Stored(data, self.format, mesh.vertex_count)
@@ -90,7 +112,8 @@ class MeshOnly(Contents):
             source = source.replace(metadata=kept)
         try:
             comparison = MeshComparison(source, decoded, precisions, flattening_noise(source))
-            return comparison.in_order() if container.keeps_order else comparison.in_any_order()
+            measure = comparison.in_order if container.keeps_order else comparison.in_any_order
+            return measure().errors
         except MeshwoodError:
             if (
                 container.version > 1
@@ -102,7 +125,7 @@ class MeshOnly(Contents):
         pair = without_objects(source), without_objects(decoded)
         precisions = {field: precisions[field] for field, _ in arrays_of(pair[1])}
         noise = flattening_noise(source, by_trimesh=True)
-        return MeshComparison(*pair, precisions, noise).in_any_order()
+        return MeshComparison(*pair, precisions, noise).in_any_order().errors
 
     def model(self) -> "Callable[[], Modelled]":
         from meshwood.exact.storing import mesh_model

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from meshwood.codec.container.fields import POSITIONS, Field
 from meshwood.codec.container.precision import EXACT, Precision
 from meshwood.errors import MeshwoodError
 from meshwood.formats.maps.names import MAP_FORMATS
@@ -51,6 +52,7 @@ class Options:
     strict: bool = False
     check: bool = True
     in_batch: bool = False
+    positions_by_sight: bool = False  # their precision is the preset's, and may be refined
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in MAP_FORMATS:
@@ -79,7 +81,7 @@ class Options:
         if preset is not None and preset not in PRESETS:
             raise MeshwoodError(f"unknown preset {preset!r}; choose from {', '.join(PRESETS)}")
         positions = Precision.checked(bits, tolerance, "the positions")
-        if preset and positions == EXACT:
+        if positions_by_sight := bool(preset) and positions == EXACT:
             positions = Precision(bits=PRESET_BITS)
         by_bits, by_tolerance = attribute_bits or {}, attribute_tolerance or {}
         attributes = {
@@ -106,6 +108,7 @@ class Options:
             all=all,
             strict=strict,
             check=check,
+            positions_by_sight=positions_by_sight,
         )
 
     @property
@@ -116,9 +119,17 @@ class Options:
 
     def precision_of(self, attribute: str, *, is_float: bool = True) -> Precision:
         asked = self.attributes.get(attribute, EXACT)
+        if attribute == "weights" and self.positions.tolerance:
+            return asked  # rounded weights would move posed vertices past the tolerance
         if asked == EXACT and self.preset and is_float:
             return PRESET_ATTRIBUTES.get(attribute, EXACT)
         return asked
+
+    def is_by_sight(self, field: Field) -> bool:
+        """Say whether the preset refines a rounded array's precision wherever that would show."""
+        if field == POSITIONS:
+            return self.positions_by_sight
+        return field.name in ("uv", "color") and self.attributes.get(field.name, EXACT) == EXACT
 
     def check_attributes(self, present: Collection[str], owner: str) -> None:
         """Raise MeshwoodError for a precision that names no attribute, which may be a typo."""

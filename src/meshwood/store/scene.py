@@ -23,6 +23,7 @@ from meshwood.formats.gltf.document import open_document
 from meshwood.formats.gltf.packaging import gathered
 from meshwood.limits import NO_LIMITS, Limits
 from meshwood.measure.scenes import compare_scenes
+from meshwood.measure.units import Measures
 from meshwood.scenes.array_roles import POSITIONS as POSITION_ROLE
 from meshwood.scenes.array_roles import ArrayRoles, array_roles
 from meshwood.scenes.rounding import DIRECTIONS, option_of
@@ -96,11 +97,18 @@ class Scene(Contents):
         if compressed := sum(primitive.compressed for primitive in whole.primitives):
             self.notes.append(f"left as it is: {counted(compressed, 'compressed primitive')}")
         side_bytes = sum(map(len, whole.document.side_files.values()))
-        record = plan.record(len(self.file.data) + side_bytes, self.digest(), self.losses)
+        if self.options.positions.tolerance and scene_field("weights") in plan.precisions:
+            self._warn("the weights are rounded, so the tolerance does not hold once joints move")
+        recorded = partial(
+            plan.record, len(self.file.data) + side_bytes, self.digest(), self.losses
+        )
+        record, by_sight = recorded(), [field.name for field in plan.by_sight]
 
         def drafted(precisions: Mapping[Field, Precision]) -> LossyScene:
             by_name = {field.name: precision for field, precision in precisions.items()}
-            return LossyScene(whole, roles, by_name, keep_order=plan.keep_order, fast=plan.fast)
+            return LossyScene(
+                whole, roles, by_name, by_sight=by_sight, keep_order=plan.keep_order, fast=plan.fast
+            )
 
         def packed(scene: LossyScene) -> tuple[bytes, LossyScene]:
             return pack(Container(self.format, [*scene.sections(), record])), scene
@@ -120,7 +128,15 @@ class Scene(Contents):
         container = unpack(data)
         if self.options.check:
             with stage(0.8, 1), checking_own_output():
-                error = self._measure(container, plan, NO_LIMITS).get(POSITIONS, 0.0)
+                found = self._measure(
+                    container, NO_LIMITS, count_spoilt=POSITIONS not in plan.by_sight
+                )
+                found.check_preset(plan.by_sight)
+            self._announce_spoilt(found.spoilt)
+            error = found.errors.get(POSITIONS, 0.0)
+            data = pack(
+                Container(self.format, [*container.sections[:-1], recorded(found.in_units)])
+            )
         stored = Stored(data, self.format, whole.vertex_count, side_bytes=side_bytes)
         if POSITIONS not in plan.precisions:
             return stored
@@ -152,9 +168,22 @@ class Scene(Contents):
         if source := provenance_of(container):
             self.losses += [loss for loss in source.losses if loss not in self.losses]
         self.digest()  # which reads the side files in the order that the digest needs
-        return self._measure(container, recorded_plan(container), self.options.limits)
+        errors = self._measure(container, self.options.limits).errors
+        return {
+            name: errors[name] for name in recorded_plan(container).precisions if name in errors
+        }
 
-    def _measure(self, container: Container, plan: Plan, limits: Limits) -> dict[Field, float]:
+    def _measure(
+        self, container: Container, limits: Limits, *, count_spoilt: bool = False
+    ) -> Measures:
+        plan, source = recorded_plan(container), provenance_of(container)
         decoded = Source(STORED, restored_bytes(container, limits), limits, family="glb")
         with DefaultFloats():
-            return compare_scenes(self.asset, open_asset(decoded), plan.precisions, plan.keep_order)
+            return compare_scenes(
+                self.asset,
+                open_asset(decoded),
+                plan.precisions,
+                keep_order=plan.keep_order,
+                count_spoilt=count_spoilt,
+                of_release_1_1=source is None or source.errors is None,
+            )

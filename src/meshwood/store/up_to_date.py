@@ -34,8 +34,10 @@ def standing_of(container: Container, file: Input, options: Options) -> Standing
         raise
     except MeshwoodError:
         return Standing.OTHER_SOURCE
-    if is_exact or not contents.plan().is_recorded_in(container):
+    if is_exact or not (plan := contents.plan()).is_recorded_in(container):
         return Standing.OTHER_OPTIONS
+    if source and source.errors is None and (plan.by_sight or plan.holds is Holds.SCENE):
+        return Standing.OUTDATED
     # A mesh does not record whether --mesh-only kept the exact file from winning.
     if source and contents.holds is Holds.MESH and options.may_stay_exact and not options.fast:
         if lzma_may_win(file.data, sum(len(section.data) for section in container.sections)):

@@ -28,6 +28,7 @@ METHOD_NAMES = {
 DIGEST_BYTES = {EXACT_FILE: 32, MESH_OF_FILE: 8, SCENE_OF_FILE: 8}
 ODD_NAME, CONNECTIVITY_ONLY, PRESET, IS_FAST = 1, 2, 4, 8
 HAS_SIDE_FILES = CONNECTIVITY_ONLY  # which an exact file never is
+ERRORS_MARK = "±"
 
 
 class SceneOptions(NamedTuple):
@@ -65,6 +66,7 @@ class Provenance:
     preset: bool = False
     fast: bool = False
     has_side_files: bool = False
+    errors: str | None = None  # the figures of `store/error_figures`, in files after release 1.1
 
     @property
     def holds_file(self) -> bool:
@@ -79,7 +81,8 @@ class Provenance:
             varint(self.size),
             self.digest[: DIGEST_BYTES[method]],
         )
-        rest = bytes(self.scene or b""), *map(text, self.losses)
+        texts = self.losses if self.errors is None else (*self.losses, ERRORS_MARK + self.errors)
+        rest = bytes(self.scene or b""), *map(text, texts)
         return Section(Kind.SOURCE, method, b"".join([*fields, *rest]))
 
 
@@ -108,6 +111,7 @@ def provenance_of(container: Container) -> Provenance | None:
         losses.append(cursor.text())
     if flags > ODD_NAME | CONNECTIVITY_ONLY | PRESET | IS_FAST or (exact and losses):
         raise MeshwoodError("the source section is corrupt")
+    errors = losses.pop()[1:] if losses and losses[-1].startswith(ERRORS_MARK) else None
     return Provenance(
         exact,
         size,
@@ -118,6 +122,7 @@ def provenance_of(container: Container) -> Provenance | None:
         scene=scene,
         preset=bool(flags & PRESET),
         fast=bool(flags & IS_FAST),
+        errors=errors,
         has_side_files=exact and bool(flags & HAS_SIDE_FILES),
     )
 

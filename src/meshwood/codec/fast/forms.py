@@ -36,13 +36,13 @@ class Integers(NamedTuple):
 
 
 def integers_of(table: Array, precision: Precision) -> Integers:
-    """Turn a table into integers. Only float32 and float64 are rounded."""
-    if table.dtype.kind != "f":
-        return Integers(table.astype(np.int64), table)
-    if table.itemsize == 2:
-        return Integers(table.view(np.int16).astype(np.int64), table)
+    """Round a table, and turn it into integers."""
     with np.errstate(all="ignore"):
-        rounded = round_fast_table(table, precision)
+        rounded = None if table.dtype.kind == "b" else round_fast_table(table, precision)
+        if table.dtype.kind != "f" or table.itemsize == 2:
+            table = table if rounded is None else rounded.restored
+            bits = table.view(np.int16) if table.dtype.kind == "f" else table
+            return Integers(bits.astype(np.int64), table)
         if rounded is None or rounded.grid is None:
             return _exact(table)
         found = Integers(rounded.integers, rounded.restored, float(rounded.grid.step[0]))

@@ -7,6 +7,8 @@ overlaps     which of those share bytes
 primitives   the accessors that make geometry
 nodes        where each mesh stands in the scene
 asset        all of those, checked
+poses        how far skins, instances and animation can magnify an error
+images, textures   the size of each image, and which uv address it
 packaging    an asset as one GLB, or as one `.gltf`
 reader, writer   one flattened mesh
 """

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from meshwood.arrays import Array
 from meshwood.formats.common.source import Source
 from meshwood.formats.gltf.accessors import Accessor, Span, View, accessors_of, views_of
-from meshwood.formats.gltf.document import Document, open_document
+from meshwood.formats.gltf.document import Buffer, Document, Json, open_document
 from meshwood.formats.gltf.nodes import Nodes, nodes_of
 from meshwood.formats.gltf.primitives import Primitive, primitives_of
 
@@ -61,6 +61,14 @@ class Asset:
                     raise document.error(f"the indices of {p.where} overlap those of many others")
                 seen.add(found)
                 self.indices_of(p)
+
+    def image_data(self, image: Json) -> Buffer:
+        """Return the bytes of an image. Raises MeshwoodError if they cannot be had."""
+        document = self.document
+        if isinstance(uri := image.get("uri"), str):
+            return document.fetch(uri, "an image")
+        view = self.views[document.whole(image.get("bufferView"), "a view", len(self.views))]
+        return memoryview(document.buffer(view.buffer))[view.offset : view.offset + view.length]
 
     def indices_of(self, primitive: Primitive) -> Array:
         return primitive.index_values(self.document, self.accessors)

@@ -25,7 +25,7 @@ class Nodes(NamedTuple):
         found = [IDENTITY] * len(self.items)
         for node in self.order:
             above = IDENTITY if (parent := self.parent[node]) is None else found[parent]
-            own = _matrix(document, self.items[node], node)
+            own = own_matrix(document, self.items[node], node)
             if own is not None and above is not IDENTITY:
                 own = product(above, own)
             found[node] = above if own is None else own
@@ -78,7 +78,7 @@ def _indices(document: Document, item: Json, key: str, where: str, below: int) -
     return [document.whole(index, f"each of the {key} of {where}", below) for index in given]
 
 
-def _matrix(document: Document, item: Json, node: int) -> Array | None:
+def own_matrix(document: Document, item: Json, node: int) -> Array | None:
     moves = {key: item[key] for key in _MOVES if key in item}
     for key, given in moves.items():
         fits = isinstance(given, list) and len(given) == _MOVES[key]

@@ -6,7 +6,7 @@ The three containers share the rules, and differ in the grids that their formats
 |---|---|---|
 | a mesh | through zero, with a step of 8 bits | from end to end of the bounding box |
 | a fast mesh | the same | through zero, with a step of 21 bits |
-| a scene | through zero, with a step of 5 bits | the same, or a power of two |
+| a scene | through zero, with a power of two | through zero, with a step of 5 bits |
 
 The grid for a tolerance must stay as it is, so that new tiles meet those that are already stored.
 Rounding to a grid keeps the order of the values in each column.

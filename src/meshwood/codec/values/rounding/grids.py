@@ -68,9 +68,11 @@ def round_table(table: Array, precision: Precision, *, centred: bool = False) ->
 
 
 def round_fast_table(table: Array, precision: Precision) -> Rounded | None:
-    """Round floats as `round_table` does, but for the fast profile, whose grids have no origin."""
+    """Round as `round_table` does, but for the fast profile, whose grids have no origin."""
     if precision.bits is None:
         return round_table(table, precision)
+    if table.dtype.kind != "f" or table.itemsize == 2:
+        return None  # the format has no step for these, so rounding them would save nothing
     wide = table.astype(np.float64, copy=False)
     low, high = finite_bounds(wide)
     bound = float(widest_steps(precision, low, high)) / 2

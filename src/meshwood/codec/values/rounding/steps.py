@@ -31,17 +31,17 @@ def shortened(steps: ArrayLike, bits: int) -> Array:
     return np.ldexp(np.floor(mantissas * 2**bits), exponents - bits)
 
 
-def scene_steps(widest: Array, low: Array, high: Array, *, binary: bool, shared: bool) -> Array:
+def scene_steps(widest: Array, low: Array, high: Array, *, binary: Array | bool) -> Array:
     """Choose a step that a scene can hold for each box, or 0 if its values must stay exact.
 
-    The step is a power of two if `binary` asks for one, or if the box is far from zero. Unless the
-    grid is `shared` with other files, it is also one if that keeps the corners, as of a unit cube.
+    The step is a power of two where `binary` asks for one, if the box is far from zero, or if that
+    keeps its corners, as of a unit cube. A tolerance asks for one, since it holds at any distance.
     """
     allowed = np.minimum(widest, MOST_SCENE_STEP)
     short, power = shortened(allowed, SCENE_STEP_BITS), shortened(allowed, 1)
     corners = np.hstack([low, high])
     largest = np.abs(corners).max(axis=1)
-    keeps_corners = (corners % power[:, None] == 0).all(axis=1) & (not shared)
+    keeps_corners = (corners % power[:, None] == 0).all(axis=1)
     steps = np.where(keeps_corners | (largest >= EXACT_MULTIPLES * short) | binary, power, short)
     fits = np.isfinite(widest) & (steps > LEAST_SCENE_STEP) & (largest < MOST_MULTIPLES * steps)
     return np.where(fits & (largest < MOST_SCENE_STEP), steps, 0)
