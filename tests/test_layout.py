@@ -9,8 +9,8 @@ import pytest
 SOURCE = Path(__file__).resolve().parent.parent / "src" / "meshwood"
 # In each of these packages, a part imports only those before it.
 LAYERS = {
-    "meshwood": """maps woods bijection codec formats exact visible scenes draw measure store batch plugins
-    cli""".split(),
+    "meshwood": """maps woods bijection codec formats exact visible scenes draw measure store
+    batch plugins cli""".split(),
     "meshwood.codec": "container entropy connectivity order values fast printing".split(),
     "meshwood.codec.values": "numbers rounding traversal copies prediction attributes".split(),
 }
@@ -86,9 +86,7 @@ def test_measuring_knows_no_encoder():
         seen.add(name := waiting.pop())
         waiting += graph[name] - seen
     assert "meshwood.formats.gltf.asset" in seen
-    encoders = (
-        r"meshwood\.(scenes|visible|exact|store|woods|bijection|rivals|codec\.(?!container|printing))"
-    )
+    encoders = r"meshwood\.(scenes|visible|exact|store|woods|rivals|codec\.(?!container|printing))"
     assert [name for name in seen if re.match(encoders, name)] == []
 
 

@@ -16,7 +16,7 @@ from meshwood.codec.values.rounding.weights import weight_step, whole_shares
 from meshwood.formats.gltf.accessors import Span
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.primitives import OWN, Slot, triangles
-from meshwood.formats.gltf.textures import UNBOUND, textures_of
+from meshwood.formats.gltf.textures import textures_of
 from meshwood.scenes.array_roles import POSITIONS, ArrayRoles
 from meshwood.scenes.batches import Batch
 from meshwood.scenes.pieces import Target
@@ -129,7 +129,7 @@ def _triangles(arrays: ArrayRoles, batch: Batch) -> list[Array]:
 def _uv_steps(asset: Asset, arrays: ArrayRoles, batch: Batch) -> list[float]:
     textures = textures_of(asset)
     return [
-        widest_uv_step(batch.target.values(span), faces, textures.get(span, [UNBOUND]))
+        widest_uv_step(batch.target.values(span), faces, textures.get(span, ()))
         for span, faces in zip(batch.spans, _triangles(arrays, batch), strict=True)
     ]
 

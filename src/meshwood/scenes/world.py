@@ -83,6 +83,30 @@ class World:
         noise: Array = FLOAT32_NOISE * np.nan_to_num(largest.max(axis=1) * self.stretch, posinf=0)
         return noise
 
+    def are_open(self, pairs: Array) -> Array:
+        """Say which of the `meetings` are on the borders of two surfaces, where a crack is a hole.
+
+        Round any other point, the edges that leave it go to the same points as those that enter.
+        """
+        if pairs.size == 0:
+            return np.zeros(0, bool)
+        ends, count = self._labels.take(self.triangles), len(self.points)
+        marks = (ends * np.int64(0x9E3779B1) >> 8) % 2**20
+        balance = np.bincount(
+            ends.ravel(), (marks[:, [1, 2, 0]] - marks[:, [2, 0, 1]]).ravel(), count
+        )
+        is_open: Array = (balance[self._labels[pairs]] != 0).all(axis=0)
+        return is_open
+
+    @cached_property
+    def triangles(self) -> Array:
+        pieces = zip(self._pieces, self._firsts, strict=True)
+        return np.concatenate([self._triangles[array] + first for (array, _), first in pieces])
+
+    @cached_property
+    def _labels(self) -> Array:
+        return welded_labels(self.points, self.copy)
+
     def are_apart(self, pairs: Array, errors: Array) -> Array:
         """Say which of the `meetings` would crack, if their rows had these errors of rounding."""
         moved = (self.matrices[self.copy[pairs], :, :3] * errors[:, :, None]).sum(axis=3)
@@ -91,12 +115,9 @@ class World:
 
     def widest_steps_for_decals(self, steps: Array) -> Array:
         """Return for each row the widest step that keeps decals apart, given the planned ones."""
-        pieces = zip(self._pieces, self._firsts, strict=True)
-        triangles = np.concatenate([self._triangles[array] + first for (array, _), first in pieces])
-        labels, stretch = welded_labels(self.points, self.copy), self.stretch.take(self.copy)
-        in_world = widest_steps_for_decals(
-            self.points, triangles, labels, steps[self.row] * stretch
-        )
+        stretch = self.stretch.take(self.copy)
+        planned = steps.take(self.row) * stretch
+        in_world = widest_steps_for_decals(self.points, self.triangles, self._labels, planned)
         widest, limited = np.full(len(steps), np.inf), np.isfinite(in_world)
         np.minimum.at(widest, self.row[limited], in_world[limited] / stretch[limited])
         return widest

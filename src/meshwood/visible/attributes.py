@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from meshwood.arrays import Array
-from meshwood.formats.gltf.textures import Texture
+from meshwood.formats.gltf.textures import USUAL_TEXELS, Texture
 
 TEXEL_STEP = 0.5  # texels; the error is then a quarter, so the centre of a texel stays inside it
 NARROW = 32  # texels; an image with so short a side is a palette or a table
@@ -13,15 +13,18 @@ FLAT_SHARE = 0.25  # of the triangles; if so many have one uv at all corners, th
 
 
 def widest_uv_step(uv: Array, triangles: Array, textures: Collection[Texture]) -> float:
-    """Return 0 for a lookup in a palette, where any error might pick another cell."""
+    """Return the step for some textures or none; or 0 for a lookup in a palette.
+
+    There, any error might pick another cell.
+    """
     for texture in textures:
         if texture.size != (1, 1) and (min(texture.size) <= NARROW or not texture.is_filtered):
             return 0
     a, b, c = (uv.take(corner, axis=0) for corner in triangles[:: len(triangles) // 1000 + 1].T)
     if np.count_nonzero(((a == b) & (b == c)).all(axis=1)) > FLAT_SHARE * len(a):
         return 0
-    scale = max(abs(row[0]) + abs(row[1]) for texture in textures for row in texture.to_texels)
-    return min(TEXEL_STEP / max(scale, 1e-300), 1)
+    scales = [abs(row[0]) + abs(row[1]) for texture in textures for row in texture.to_texels]
+    return TEXEL_STEP / max(*scales, TEXEL_STEP) if textures else 1 / USUAL_TEXELS
 
 
 def has_whole_numbers(table: Array) -> Array:

@@ -15,6 +15,7 @@ SAFE_STEPS = 3  # a triangle that is this many steps wide cannot be spoilt
 LEAST_COSINE = 0.5  # of the angle by which a detail may turn
 FLOAT32_NOISE = 2.0**-21  # of a coordinate; anything narrower is no shape, but a rounding error
 MOST_HALVINGS = 12  # of a step; past that, exact values cost no more
+SLIVER_HALVINGS = 3  # more, to spare the slivers too, of a grid that a detail has refined
 BLOCK = 1 << 16  # triangles at a time
 
 
@@ -35,40 +36,58 @@ def dots(a: Array, b: Array) -> Array:
     return result
 
 
-def details_of(points: Array, triangles: Array, labels: Array, steps: Array) -> Array:
-    """Return the triangles that are no slivers, and that their points' steps might spoil."""
+def unit(vectors: Array) -> Array:
+    result: Array = vectors / np.sqrt(dots(vectors, vectors)).clip(1e-300)[:, None]
+    return result
+
+
+class Details:
+    """The thin `triangles` of some points, which the planned steps of those might spoil.
+
+    `labels` are from `welded_labels`, and `grids` has the number of each point's grid.
+    """
+
+    def __init__(
+        self, points: Array, triangles: Array, labels: Array, steps: Array, grids: Array
+    ) -> None:
+        widths = _widths(points, triangles)
+        thin = np.flatnonzero(widths < SAFE_STEPS * steps.take(triangles[:, 0]))
+        thin = thin[widths[thin] > FLOAT32_NOISE * np.abs(points[triangles[thin]]).max(axis=(1, 2))]
+        self.triangles = triangles[thin]
+        self._normals, self._grids = (
+            unit(normals_of(points[self.triangles])),
+            grids[self.triangles[:, 0]],
+        )
+        self._spare_halvings = np.zeros(grids.max(initial=0) + 1, int)
+        self._is_sliver = np.zeros(len(thin), bool)
+        if len(thin):
+            widest, ends = np.zeros(len(points)), labels.take(triangles)
+            for corner in ends.T:
+                np.fmax.at(widest, corner, widths)
+            hosts = np.zeros(len(points), np.intp)  # the widest triangle at each place
+            triangle, corner = np.nonzero(widest.take(ends) == widths[:, None])
+            hosts[ends[triangle, corner]] = triangle
+            beside = (unit(normals_of(points[triangles[hosts[end]]])) for end in ends[thin].T)
+            is_in_line = (
+                np.abs([dots(self._normals, other) for other in beside]).max(axis=0) > IN_LINE
+            )
+            self._is_sliver = is_in_line & (SLIVER * widths[thin] < widest[ends[thin]].min(axis=1))
+
+    def grids_to_refine(self, rounded: Array) -> Array:
+        """Judge the (n, 3, 3) rounded corners of the triangles. Call it again after each halving."""
+        is_spoilt = dots(self._normals, unit(normals_of(rounded))) <= LEAST_COSINE
+        self._spare_halvings -= 1
+        self._spare_halvings[self._grids[is_spoilt & ~self._is_sliver]] = 1 + SLIVER_HALVINGS
+        spoilt: Array = self._grids[is_spoilt]
+        return spoilt[self._spare_halvings[spoilt] > 0]
+
+
+def _widths(points: Array, triangles: Array) -> Array:
+    """Return the least height of each triangle."""
     widths = np.empty(len(triangles))
     for start in range(0, len(triangles), BLOCK):
         corners = points.take(triangles[start : start + BLOCK], axis=0).astype(np.float64)
         sides, normals = [corners[:, k] - corners[:, k - 1] for k in range(3)], normals_of(corners)
         longest = np.maximum.reduce([dots(side, side) for side in sides])
         widths[start : start + BLOCK] = np.sqrt(dots(normals, normals) / longest.clip(1e-300))
-    thin = np.flatnonzero(widths < SAFE_STEPS * steps.take(triangles[:, 0]))
-    thin = thin[widths[thin] > FLOAT32_NOISE * np.abs(points[triangles[thin]]).max(axis=(1, 2))]
-    if len(thin) == 0:
-        return triangles[:0]
-    widest, ends = np.zeros(len(points)), labels.take(triangles)
-    for corner in ends.T:
-        np.fmax.at(widest, corner, widths)
-    # Each place where a thin triangle ends is given the normal of the widest triangle there.
-    hosts = np.zeros(len(points), np.intp)
-    triangle, corner = np.nonzero(widest.take(ends) == widths[:, None])
-    hosts[ends[triangle, corner]] = triangle
-    own, ends = unit(normals_of(points[triangles[thin]])), ends[thin]
-    cosines = [dots(own, unit(normals_of(points[triangles[hosts[end]]]))) for end in ends.T]
-    is_sliver = SLIVER * widths[thin] < widest[ends].min(axis=1)
-    is_sliver &= np.abs(cosines).max(axis=0) > IN_LINE
-    found: Array = triangles[thin[~is_sliver]]
-    return found
-
-
-def unit(vectors: Array) -> Array:
-    result: Array = vectors / np.sqrt(dots(vectors, vectors)).clip(1e-300)[:, None]
-    return result
-
-
-def are_spoilt(before: Array, after: Array) -> Array:
-    """Judge triangles by the (n, 3, 3) positions of their corners, before and after rounding."""
-    old, new = normals_of(before), normals_of(after)
-    result: Array = dots(old, new) <= LEAST_COSINE * np.sqrt(dots(old, old) * dots(new, new))
-    return result
+    return widths

@@ -13,11 +13,10 @@ from meshwood.codec.values.rounding.grids import round_fast_table, round_table
 from meshwood.codec.values.rounding.steps import SCENE_STEP_BITS, shortened, widest_steps
 from meshwood.formats.common.colours import is_linear
 from meshwood.formats.common.faces import fans
-from meshwood.formats.gltf.textures import UNBOUND
 from meshwood.mesh import Mesh
 from meshwood.visible.attributes import has_whole_numbers, widest_colour_steps, widest_uv_step
 from meshwood.visible.decals import widest_steps_for_decals
-from meshwood.visible.details import MOST_HALVINGS, are_spoilt, details_of, welded_labels
+from meshwood.visible.details import MOST_HALVINGS, Details, welded_labels
 
 
 def finer_precisions(
@@ -35,7 +34,7 @@ def finer_precisions(
             finer[field] = _of_positions(table, rows, box, presets[field], fast=fast)
         elif field.name == "uv":
             rows = {Kind.VERTEX: rows, Kind.CORNER: corners}.get(field.kind, rows[:0])
-            step, is_binary = widest_uv_step(table, rows, [UNBOUND]), has_whole_numbers(table).any()
+            step, is_binary = widest_uv_step(table, rows, ()), has_whole_numbers(table).any()
             finer[field] = _on_grid(min(step, widest), 1 if is_binary else SCENE_STEP_BITS)
         elif field.name == "color":
             (step,) = widest_colour_steps(table, np.zeros(1, int), is_linear=is_linear(mesh.format))
@@ -58,9 +57,9 @@ def _of_positions(
     wide = points if points.dtype in (np.float32, np.float64) else points.astype(np.float64)
     labels = welded_labels(wide, np.zeros(len(points)))
     for_decals = widest_steps_for_decals(wide, triangles, labels, steps).min()
-    corners = points[details_of(wide, triangles, labels, steps)]
+    details = Details(wide, triangles, labels, steps, np.zeros(len(points), np.int8))
     # With the box in it, the table gets the grid that the whole mesh will.
-    table = np.vstack([box.astype(points.dtype), corners.reshape(-1, 3)])
+    table = np.vstack([box.astype(points.dtype), points[details.triangles.ravel()]])
     for bits in range(preset.bits, preset.bits + MOST_HALVINGS):
         precision = Precision(bits=bits)
         if widest_steps(precision, *box) > for_decals:
@@ -70,6 +69,8 @@ def _of_positions(
             if fast
             else round_table(table, precision, centred=True)
         )
-        if rounded is None or not are_spoilt(corners, rounded.restored[2:].reshape(-1, 3, 3)).any():
+        if rounded is None or not len(
+            details.grids_to_refine(rounded.restored[2:].reshape(-1, 3, 3))
+        ):
             return precision
     return EXACT

@@ -38,5 +38,5 @@ def _of_webp(data: bytes) -> tuple[int, int]:
         width, height = struct.unpack_from("<HH", data, 26)
         return width & 0x3FFF, height & 0x3FFF
     start, bits = (21, 14) if data.startswith(b"VP8L", 12) else (24, 24)
-    both = int.from_bytes(data[start : start + 6], "little")
+    (both,) = struct.unpack_from("<Q", data, start)
     return both % 2**bits + 1, (both >> bits) % 2**bits + 1
