@@ -1,14 +1,19 @@
 """Links, equal names, side files, kills and other systems: `--rm` loses nothing to any of them."""
 
 import io
+import json
 import os
 import re
 import shutil
 import stat
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from support.scene_files import PIXEL, character
@@ -42,9 +47,9 @@ def put(path, data):
     Path(path).write_bytes(data if isinstance(data, bytes) else triangle)
 
 
-def put_asset(path, buffer="a.bin", image="maps/skin.png", side=4):
+def put_asset(path, buffer="a.bin", image="maps/skin.png", side=4, uri=None):
     asset = character(side)
-    asset.tree["images"] = [{"uri": image}]
+    asset.tree["images"] = [{"uri": uri or image}]
     put(path, asset.gltf(buffer))
     put(Path(path).parent / buffer, bytes(asset.binary))
     put(Path(path).parent / image, PIXEL)
@@ -91,6 +96,18 @@ def test_restored_files_that_are_one_through_a_link(run):
     put("s/a.obj", "old"), os.symlink("a.obj", "s/b.obj")
     before = tree()
     assert run("decompress -r p -o s --force --rm")[0] == 1 and tree() == before
+
+
+def test_a_tree_with_links_is_found_to_be_restored_already(run):
+    put("s/a.obj", "first"), os.symlink("a.obj", "s/b.obj")
+    run("compress -r s -o p")
+    assert run("decompress -r p -o s") == (0, "0 decompressed, 2 skipped\n")
+
+
+def test_a_link_to_a_device_does_not_swallow_an_output(run):
+    put("s/a.obj", "first"), os.mkdir("p"), os.symlink(os.devnull, "p/a.obj.mwd")
+    assert run("compress -r s -o p")[0] == 1
+    assert run("compress -r s -o p --force")[0] == run("verify -r p --source s")[0] == 0
 
 
 def test_an_output_never_replaces_another_input(run):
@@ -207,6 +224,112 @@ def test_a_side_file_in_another_folder_counts_if_the_run_stores_it(run):
     assert tree("s") == before
 
 
+@pytest.mark.parametrize("rm", ["--keep", "--rm"])
+def test_a_side_file_that_is_named_too_still_goes_beside_its_gltf(run, rm):
+    put_asset("s/a.gltf")
+    before = tree("s").items()
+    assert run(f"compress s/a.gltf s/a.bin s/maps/skin.png -o p {rm}")[0] == 0
+    assert len(tree("s")) == (0 if rm == "--rm" else 3)
+    assert run(f"decompress p/a.gltf.mwd p/maps/skin.png.mwd -o back {rm}")[0] == 0
+    assert before <= tree("back").items()
+
+
+@pytest.mark.parametrize("options", ["--keep", "--all"])
+def test_a_side_file_that_is_reached_through_a_linked_folder(run, options):
+    put_asset("s/a.gltf", uri="link/skin.png"), os.symlink("maps", "s/link")
+    assert run(f"compress -r s -o p {options}")[0] == run("verify -r p --source s")[0] == 0
+    assert run("decompress -r p -o back")[0] == 0 and tree("back")["link/skin.png"] == PIXEL
+
+
+def test_a_uri_in_another_case_on_a_disk_that_ignores_case(run, monkeypatch):
+    def ignoring_case(real):
+        return lambda path, *given, **more: real(
+            path.replace("SKIN", "skin") if isinstance(path, str) else path, *given, **more
+        )
+
+    put_asset("s/a.gltf", uri="maps/SKIN.png")
+    for name in "os.stat", "os.lstat", "os.link", "os.mkdir", "builtins.open":
+        module, function = name.split(".")
+        monkeypatch.setattr(name, ignoring_case(getattr(sys.modules[module], function)))
+    assert run("compress -r s -o p --all --rm")[0] == 0 and not tree("s")
+
+
+@pytest.mark.parametrize("image, uri", [("-", "-"), ("b", "b/"), ("b.mwd", "./b.mwd")])
+def test_odd_uris_come_back(run, image, uri):
+    put_asset("a.gltf", image=image, uri=uri)
+    before = tree()
+    assert run("compress a.gltf -o p/")[0] == run("verify p/a.gltf.mwd a.gltf")[0] == 0
+    assert run("decompress p/a.gltf.mwd -o back/")[0] == 0 and tree("back") == before
+
+
+@pytest.mark.parametrize("uri", ["a%00/b.png", "\ud800/b.png"])
+def test_a_uri_that_no_file_can_have_is_a_missing_file(run, uri):
+    put_asset("s/a.gltf", uri=uri)
+    for line in "compress -r s -o p", "verify -r p --source s", "decompress -r p -o back":
+        status, said = run(line)
+        assert status == 0 and "b.png" in said
+
+
+def test_a_bad_gltf_that_is_stored_as_it_is_keeps_its_side_files(run):
+    put_asset("s/a.gltf")
+    asset = json.loads(Path("s/a.gltf").read_bytes())
+    asset["buffers"].append({"uri": "data:;base64,A", "byteLength": 9})
+    asset["bufferViews"][-1]["buffer"] = 1
+    put("s/a.gltf", json.dumps(asset).encode())
+    assert run("compress s/a.gltf -o p/")[0] == 1 and run("compress s/a.gltf -o p/ --all")[0] == 0
+    assert run("decompress p/a.gltf.mwd -o back/")[0] == 0 and tree("back") == tree("s")
+
+
+def test_side_files_are_not_restored_beside_a_device(run):
+    put_asset("s/a.gltf"), run("compress s/a.gltf -o p/")
+    os.mkdir("devices"), os.symlink(os.devnull, "devices/null")
+    status, said = run("decompress p/a.gltf.mwd -o devices/null")
+    assert status == 0 and "cannot carry" in said and os.listdir("devices") == ["null"]
+
+
+def test_a_gltf_is_never_stored_beside_the_buffer_of_another(run):
+    put_asset("d1/a.gltf"), put_asset("d2/b.gltf", side=3)
+    assert run("compress -r d1 -o p --rm")[0] == 0
+    assert run("compress -r d2 -o p")[0] == 1 and "b.gltf.mwd" not in tree("p")
+
+
+def test_no_flag_is_advised_that_would_destroy_the_only_copy_of_a_side_file(run):
+    put_asset("s/a.gltf"), run("compress -r s -o p --rm")
+    put_asset("s/a.gltf"), put("s/maps/skin.png", b"another")
+    status, said = run("compress s/a.gltf -o p/")
+    assert status == 1 and "only copy" in said and "--" not in said
+
+
+@pytest.mark.parametrize("name", ["a.gltf", "a.bin"])
+def test_nothing_of_a_unit_is_deleted_if_a_link_in_it_cannot_be(run, name):
+    put_asset("s/a.gltf"), os.rename(f"s/{name}", "s/real"), os.symlink("real", f"s/{name}")
+    before = tree("s")
+    assert run("compress -r s -o p --rm")[0] == 1 and tree("s") == before
+
+
+def test_a_gltf_is_kept_if_its_buffer_changes_before_it_is_deleted(run):
+    class Editor(ThreadPoolExecutor):
+        def submit(self, *call):
+            if os.path.exists("p/a.gltf.mwd"):
+                put("s/a.bin", b"edited")
+            return super().submit(*call)
+
+    put_asset("s/a.gltf")
+    with Editor() as executor:
+        meshwood.compress_files("s", "p", rm=True, executor=executor)
+    assert {"a.gltf", "a.bin"} <= tree("s").keys()
+
+
+@pytest.mark.parametrize("image, uri", [("m/b.png", "m\\b.png"), ("b%20.png", "b%20.png")])
+def test_a_unit_that_is_half_deleted_is_completed_however_its_uris_are_spelt(run, image, uri):
+    put_asset("s/a.gltf", image=image, uri=uri), run("compress -r s -o p")
+    os.remove(f"s/{image}"), os.remove("s/a.bin")
+    status, said = run("compress s/a.gltf s/a.bin -o p --rm")
+    assert status == 1 and "1 failed: s/a.bin" in said and not tree("s")
+    run("decompress -r p -o s"), os.remove(f"p/{image}.mwd")
+    assert run("decompress -r p -o s --rm")[0] == 0 and not tree("p")
+
+
 DAMAGE = {
     "changed source": lambda: put("s/a.bin", Path("s/a.bin").read_bytes()[::-1]),
     "missing source": lambda: os.remove("s/maps/skin.png"),
@@ -295,6 +418,36 @@ def test_after_a_kill_at_any_step_and_a_second_run_all_is_there(run, first, line
         assert last is None or run(last)[0] == 0
         assert tree("s") == original, step
     assert step > 20
+
+
+def test_a_second_run_on_one_file_deletes_what_the_first_did_not_get_to(run):
+    put("a.obj", "first"), run("compress a.obj")
+    assert run("compress a.obj --rm")[0] == 0 and os.listdir() == ["a.obj.mwd"]
+    run("decompress a.obj.mwd")
+    assert run("decompress a.obj.mwd --rm")[0] == 0 and os.listdir() == ["a.obj"]
+
+
+@pytest.mark.parametrize("rest, status", [(">&-", 0), ("2>&-", 0), ("-c >&-", 1)])
+def test_a_closed_standard_stream(run, rest, status):
+    put("a.obj", "first")
+    line = ["sh", "-c", f'"$0" -m meshwood compress a.obj {rest}', sys.executable]
+    done = subprocess.run(line, capture_output=True, check=False)
+    assert done.returncode == status and b"Traceback" not in done.stderr
+
+
+def test_a_junction_of_windows_is_a_link_to_a_folder(run, monkeypatch):
+    @contextmanager
+    def scandir(folder):
+        junction = Mock(path="s/junction", is_dir=lambda **_: True)
+        junction.name = "junction"
+        junction.stat.return_value = SimpleNamespace(st_reparse_tag=0xA0000003)
+        with real(folder) as entries:
+            yield [junction if entry.name == "junction" else entry for entry in entries]
+
+    put("s/a.obj", "first"), put("s/junction/b.obj", "second")
+    real = os.scandir
+    monkeypatch.setattr(os, "scandir", scandir)
+    assert "link to a folder" in run("compress -r s --rm")[1] and os.path.exists("s/junction/b.obj")
 
 
 def test_read_only_files_are_replaced_and_deleted_as_on_windows(run, monkeypatch):

@@ -7,13 +7,13 @@ links are no danger, since an output is renamed into its place, and never writte
 
 import os
 import shutil
-import unicodedata
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from meshwood.batch.finding import folded
 from meshwood.batch.jobs import decompress_file
 from meshwood.batch.naming import restored_name
 from meshwood.batch.streams import is_plain_file
@@ -37,9 +37,11 @@ def refuse_collisions(tasks: list[Task]) -> list[Task]:
     refusals: dict[int, str] = {}
 
     def refuse(refused: list[int], causes: list[int], message: str) -> None:
+        # The tasks of one source are no danger to each other. A side file may have several.
+        names = list(dict.fromkeys(tasks[cause].source for cause in causes))[:2]
         for task in refused:
-            if others := [other for other in causes[:2] if other != task]:
-                refusals[task] = message.format(tasks[others[0]].source)
+            if others := [name for name in names if name != tasks[task].source]:
+                refusals[task] = message.format(others[0])
 
     for claims in _shared_places(tasks):
         sources = [claim.task for claim in claims if not claim.is_output]
@@ -58,11 +60,15 @@ def _shared_places(tasks: list[Task]) -> Iterator[list[Claim]]:
     nearest_folder, similar = cache(_nearest_folder), dict[Hashable, list[Claim]]()
     for number, task in enumerate(tasks):
         for is_output, path in (False, task.source), (True, _output_of(task)):
-            parent, name = os.path.split(os.path.realpath(path) if os.path.islink(path) else path)
+            # Without these flags, an output that is a link is only compared.
+            follows = not is_output or task.named or task.force or task.update or task.rm
+            if follows and os.path.islink(path):
+                path = os.path.realpath(path)
+            parent, name = os.path.split(path)
             identity, folder, missing = nearest_folder(parent)
             below = os.path.join(missing, name)
             claim = Claim(number, is_output, folder, below)
-            similar.setdefault((identity, _folded(below)), []).append(claim)
+            similar.setdefault((identity, folded(below)), []).append(claim)
     for claims in similar.values():
         while len(claims) > 1 and any(c.is_output or tasks[c.task].rm for c in claims):
             first, rest = claims[0], claims[1:]
@@ -89,13 +95,7 @@ def _nearest_folder(path: str) -> tuple[Hashable, str, str]:
     with suppress(OSError):
         if (status := os.stat(folder)).st_ino:  # some network drives have no such numbers
             return (status.st_dev, status.st_ino), folder, missing
-    return _folded(folder), folder, missing
-
-
-def _folded(path: str) -> str:
-    """Take out of a path all that some disk ignores: case, the form of accents, and last dots."""
-    names = unicodedata.normalize("NFD", path.upper().casefold()).split(os.sep)
-    return os.sep.join(name.rstrip(". ") for name in names)
+    return folded(folder), folder, missing
 
 
 def _is_one_place(a: Claim, b: Claim) -> bool:

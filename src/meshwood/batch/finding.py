@@ -1,6 +1,7 @@
 """Which files lie below the folders that a request names, and which are left out."""
 
 import os
+import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,15 +14,17 @@ from meshwood.formats.common.atomic import TEMPORARY
 from meshwood.formats.maps.names import MAP_ENDINGS
 from meshwood.formats.names import MESH_ENDINGS, ending
 
+_JUNCTION = 0xA0000003  # IO_REPARSE_TAG_MOUNT_POINT, which `stat` has only on Windows
+
 
 def is_mesh_file(path: str) -> bool:
-    """Judge by the ending. In a file named ._NAME, macOS keeps the attributes of another."""
+    """Say whether a name is a mesh's. ._NAME is not: macOS keeps the attributes of NAME there."""
     is_mesh = ending(path) in MESH_ENDINGS or ending(path) in MAP_ENDINGS
     return is_mesh and not os.path.basename(path).startswith("._")
 
 
 def is_mwd_file(path: str) -> bool:
-    """Judge by the ending, unless the file may be one in which macOS keeps attributes."""
+    """Say whether a name ends in `.mwd`. A ._NAME of macOS must also start as such a file does."""
     return is_mwd_name(path) and (not os.path.basename(path).startswith("._") or has_magic(path))
 
 
@@ -86,7 +89,7 @@ class Search:
                 inner = os.path.join(relative, entry.name)
                 if TEMPORARY.fullmatch(entry.name):  # another run's
                     self.unwanted.append(entry.path)
-                elif not entry.is_dir(follow_symlinks=False):
+                elif not _is_real_folder(entry):
                     if self._accepts(entry):
                         self._add_file(entry.path, inner, real)
                 elif os.path.join(real, entry.name) != output:
@@ -109,6 +112,21 @@ class Search:
         else:
             return True
         return False
+
+
+def _is_real_folder(entry: os.DirEntry[str]) -> bool:
+    """Tell a folder from a link to one. Python takes the junctions of Windows for folders."""
+    if not entry.is_dir(follow_symlinks=False):
+        return False
+    with suppress(OSError):
+        return getattr(entry.stat(follow_symlinks=False), "st_reparse_tag", 0) != _JUNCTION
+    return True  # listing it will report the error
+
+
+def folded(path: str) -> str:
+    """Take out of a path all that some disk ignores: case, the form of accents, and last dots."""
+    names = unicodedata.normalize("NFD", path.upper().casefold()).split(os.sep)
+    return os.sep.join(name.rstrip(". ") for name in names)
 
 
 def real_place(path: str) -> str:

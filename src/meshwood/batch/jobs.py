@@ -66,7 +66,7 @@ def compress_file(task: Task) -> Outcome:
             if not (_exists(task, task.target) and _standing(task) is Standing.UP_TO_DATE):
                 raise
             stored = None
-    if task.rm:
+    if task.rm and not task.rm_later:
         data = stored.data if stored else as_bytes(task.target)
         digest = file.digest() if stored else _checked(task, data).digest
         remove_source(task.source, digest, task.target, digest_of(data))
@@ -117,7 +117,8 @@ def _standing(task: Task) -> Standing:
 
 def _other_options(target: str) -> MeshwoodError:
     return MeshwoodError(
-        f"{target} exists, but it was made with other options; pass --update to replace it"
+        f"{target} exists, but it was made with other options; --update replaces it, "
+        "and also any output that was made from another file"
     )
 
 
@@ -160,7 +161,7 @@ def decompress_file(task: Task) -> Outcome:
             raise _may_be_only_copy(target, "differs")
         if not task.resume:
             refuse_to_overwrite(target)
-    if task.rm:
+    if task.rm and not task.rm_later:
         remove_source(task.source, file.digest(), target, _restored_digest(task, container, format))
     if written is None:
         return Outcome(task.source, target, "skipped")

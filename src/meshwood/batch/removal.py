@@ -6,17 +6,16 @@ from contextlib import suppress
 from functools import partial
 from pathlib import PurePath
 
-from meshwood.batch.streams import STANDARD, digest_of_file, is_plain_file
+from meshwood.batch.streams import digest_of_file, is_plain_file, is_stream
 from meshwood.errors import MeshwoodError
-from meshwood.formats.common.atomic import descriptor_of, despite_read_only
+from meshwood.formats.common.atomic import despite_read_only
 
 
 def require_removable(source: str, target: str) -> None:
     """Check, before any work, that both are files which stay where they are."""
     if not is_plain_file(source) or os.path.islink(source):
         raise MeshwoodError("--rm deletes only regular files, and no links or streams")
-    is_stream = target == STANDARD or descriptor_of(target) is not None
-    if is_stream or (os.path.exists(target) and not os.path.isfile(target)):
+    if is_stream(target):
         raise MeshwoodError("--rm needs a regular file as the output")
 
 

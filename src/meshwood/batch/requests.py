@@ -9,8 +9,8 @@ from meshwood.batch.collisions import refuse_collisions
 from meshwood.batch.finding import Search, is_mesh_file, is_mwd_file, real_place
 from meshwood.batch.jobs import compress_file, decompress_file, verify_file
 from meshwood.batch.naming import is_mwd_name, without_mwd
-from meshwood.batch.side_files import Units, gltf_with_side_files
-from meshwood.batch.streams import STANDARD, is_plain_file
+from meshwood.batch.side_files import gltf_with_side_files, with_side_files
+from meshwood.batch.streams import STANDARD, size_of
 from meshwood.batch.tasks import Outcome, Task, explain
 from meshwood.codec.container.sections import ENDING
 from meshwood.errors import MeshwoodError
@@ -32,8 +32,8 @@ def tasks_to_convert(
 ) -> tuple[list[Task], Search]:
     """Return the tasks that compress or decompress, and what has failed or is left out.
 
-    In a batch, `output` is a folder, and what an earlier run made is skipped. This also makes the
-    empty folders of a tree.
+    In a batch, `output` is a folder. In a batch or with `rm`, an output that is right already is
+    kept. This also makes the empty folders of a tree.
     """
     if rm and options.keeps is not Keeps.FILE:
         raise MeshwoodError("--rm needs an exact output, so no option that loses anything")
@@ -46,7 +46,7 @@ def tasks_to_convert(
     is_wanted = is_mwd_file if restores else None if options.all else is_mesh_file
     search = Search(is_wanted, folder).add(inputs, recursive=recursive)
     options, tasks = replace(options, in_batch=as_batch), []
-    template = Task(job, "", "", options, force=force, update=update, rm=rm, resume=as_batch)
+    template = Task(job, "", "", options, force=force, update=update, rm=rm, resume=as_batch or rm)
     for source, relative in search.files.items():
         if named := source == STANDARD or (output is not None and folder is None):
             target = output or STANDARD
@@ -57,10 +57,10 @@ def tasks_to_convert(
                 continue
             target = without_mwd(stem) if restores else stem + ENDING
         tasks.append(
-            replace(template, source=source, target=target, named=named, size=_size(source))
+            replace(template, source=source, target=target, named=named, size=size_of(source))
         )
     if job is not compress_file or options.keeps is Keeps.FILE:
-        tasks = Units(tasks, search).completed()
+        tasks = with_side_files(tasks, search)
     if folder is not None and (options.all or restores):
         for relative in search.empty_folders:
             try:
@@ -75,8 +75,8 @@ def tasks_to_verify(
 ) -> tuple[list[Task], Search]:
     """Return the tasks that verify some `.mwd` files alone, or one against its `original`."""
     search = Search(is_mwd_file).add(inputs, recursive=recursive)
-    tasks = [Task(verify_file, p, original or "", options, size=_size(p)) for p in search.files]
-    return Units(tasks, search).completed(), search
+    tasks = [Task(verify_file, p, original or "", options, size=size_of(p)) for p in search.files]
+    return with_side_files(tasks, search), search
 
 
 def tasks_to_compare(packed: str, sources: str, options: Options) -> tuple[list[Task], Search]:
@@ -89,11 +89,11 @@ def tasks_to_compare(packed: str, sources: str, options: Options) -> tuple[list[
     present = {relative: path for path, relative in given.files.items()}
     tasks, stored, side_files = [], set(), set()
     for path, relative in search.files.items():
-        if (original := present.get(stem := relative[: -len(ENDING)])) is None:
-            search.fail(path, f"{path}: its source {os.path.join(sources, stem)} is missing")
+        if not os.path.isfile(original := os.path.join(sources, stem := relative[: -len(ENDING)])):
+            search.fail(path, f"{path}: its source {original} is missing")
             continue
         stored.add(stem)
-        tasks.append(Task(verify_file, path, original, options, resume=True, size=_size(path)))
+        tasks.append(Task(verify_file, path, original, options, resume=True, size=size_of(path)))
         asset = gltf_with_side_files(original, options.limits)
         for uri in asset.side_uris if asset else ():
             with suppress(MeshwoodError):
@@ -115,14 +115,8 @@ def tasks_to_compare(packed: str, sources: str, options: Options) -> tuple[list[
     search.unwanted = []
     search.oddities += given.oddities
     search.failures += given.failures
-    return Units(tasks, search).completed(), search
+    return with_side_files(tasks, search), search
 
 
 def _is_in_place(source: str, stem: str) -> bool:
     return real_place(source) == real_place(stem)
-
-
-def _size(path: str) -> int | None:
-    with suppress(OSError):
-        return os.path.getsize(path) if is_plain_file(path) else None
-    return None

@@ -89,32 +89,45 @@ def run_by_units(
 ) -> Generator[Outcome, None, None]:
     """Run tasks so that a `.gltf` fails if a side file does, and is deleted only with them all.
 
-    The files of units are first converted without `rm`. Those of the units that are whole then run
-    again, find their outputs right, and are deleted. A `.gltf` goes last, so that after a kill the
-    next run still finds the rest of its unit.
+    Side files come first, so that a `.gltf` is never stored beside the buffer of another. With
+    `rm`, the units that are whole then run again, find their outputs right, and are deleted. Again
+    the `.gltf` comes last, so that after a kill the next run still finds the rest of its unit.
     """
-    owners = [task for task in tasks if task.side_files or task.unit_fault]
-    members = {source for task in owners for source in (task.source, *task.side_files)}
-    held = {}
-    for outcome in run([replace(t, rm=False) if t.source in members else t for t in tasks]):
-        if outcome.source in members:
-            held[outcome.source] = outcome
-        else:
-            yield outcome
+    owners = {task.source: task for task in tasks if task.side_files or task.unit_fault}
+    members = {source for task in owners.values() for source in (task.source, *task.side_files)}
+    held: dict[str, Outcome] = {}
+
+    def run_and_hold(tasks: list[Task]) -> Iterator[Outcome]:
+        """Yield the outcomes outside units. Hold the others, where a failure takes precedence."""
+        for outcome in run(tasks):
+            if outcome.source not in members:
+                yield outcome
+            elif outcome.error or outcome.source not in held:
+                held[outcome.source] = outcome
+
+    def fails_by_side_file(task: Task) -> bool:
+        # This replaces its own error, which may advise a flag that would replace the side file.
+        if failed := [side for side in task.side_files if side in held and held[side].error]:
+            held[task.source] = task.failed(f"its side file {failed[0]} failed")
+        return bool(failed)
+
+    first = [replace(t, rm_later=True) if t.source in members else t for t in tasks]
+    yield from run_and_hold([t for t in first if t.source not in owners])
+    last = [t for t in first if t.source in owners]
+    yield from run_and_hold(
+        [t for t in last if t.job is not compress_file or not fails_by_side_file(t)]
+    )
     kept: set[str] = set()
-    for task in owners:
-        failed = [f"its side file {side} failed" for side in task.side_files if held[side].error]
-        if (cause := task.unit_fault or next(iter(failed), None)) and not held[task.source].error:
-            held[task.source] = replace(task.failed(cause), warnings=held[task.source].warnings)
+    for task in owners.values():
+        if not fails_by_side_file(task) and task.unit_fault and not held[task.source].error:
+            failure = task.failed(task.unit_fault)
+            held[task.source] = replace(failure, warnings=held[task.source].warnings)
         if held[task.source].error:
             kept.update((task.source, *task.side_files))
-    members -= kept
-    doomed = [task for task in tasks if task.rm and task.source in members]
-    for is_owner in False, True:
-        again = [
-            replace(t, force=False, resume=True) for t in doomed if bool(t.side_files) == is_owner
-        ]
-        held |= {outcome.source: outcome for outcome in run(again) if outcome.error}
+    whole = members - kept
+    again = [replace(t, force=False, resume=True) for t in tasks if t.rm and t.source in whole]
+    yield from run_and_hold([t for t in again if t.source not in owners])
+    yield from run_and_hold([t for t in again if t.source in owners and not fails_by_side_file(t)])
     yield from held.values()
 
 

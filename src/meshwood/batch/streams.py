@@ -5,7 +5,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from meshwood.errors import MeshwoodError
@@ -34,6 +34,18 @@ def opened(path: str) -> Iterator[Input]:
 def is_plain_file(path: str) -> bool:
     """Say whether a path names a regular file, and no stream."""
     return path != STANDARD and descriptor_of(path) is None and os.path.isfile(path)
+
+
+def is_stream(path: str) -> bool:
+    """Say whether a path names something that exists, but is no regular file."""
+    is_open_file = path == STANDARD or descriptor_of(path) is not None
+    return is_open_file or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def size_of(path: str) -> int | None:
+    with suppress(OSError):
+        return os.path.getsize(path) if is_plain_file(path) else None
+    return None
 
 
 def digest_of_file(path: str) -> bytes:

@@ -53,6 +53,7 @@ class Task:
     force: bool = False
     update: bool = False
     rm: bool = False
+    rm_later: bool = False  # prepare for `rm`, but delete nothing yet
     resume: bool = False  # a target that is right already is left as it is
     size: int | None = None  # of the source when it was found, if it is a regular file
     refusal: str | None = None  # why it may not run at all

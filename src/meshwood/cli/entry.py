@@ -34,6 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, _terminate)
+    # A stream that is closed is None. Messages to it are dropped, but writing data to it fails.
+    sys.stderr = sys.stderr or open(os.devnull, "w", errors="replace")
+    sys.stdout = sys.stdout or open(os.open(os.devnull, os.O_RDONLY), "w")
     if isinstance(sys.stdout, io.TextIOWrapper):  # whose encoding may lack a letter of a name
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -32,13 +32,14 @@ def atomic_write(
     while the block runs. Any OSError names `path`.
     """
     path = os.fspath(path)
-    if (descriptor := descriptor_of(path)) is not None:
+    replaces_link = not follow_link and os.path.islink(path)
+    if not replaces_link and (descriptor := descriptor_of(path)) is not None:
         # Opening the name again would truncate a log that the shell opened to append to.
         with open(descriptor, "wb", closefd=False) as stream:
             yield stream
         return
     try:
-        mode = os.stat(path).st_mode
+        mode = None if replaces_link else os.stat(path).st_mode
     except FileNotFoundError:
         mode = None
     if mode is not None and not stat.S_ISREG(mode):
