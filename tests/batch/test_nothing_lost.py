@@ -241,6 +241,12 @@ def test_a_side_file_that_is_reached_through_a_linked_folder(run, options):
     assert run("decompress -r p -o back")[0] == 0 and tree("back")["link/skin.png"] == PIXEL
 
 
+def test_a_unit_is_kept_if_a_linked_folder_would_hide_a_stored_side_file(run):
+    put_asset("s/a.gltf"), os.mkdir("p"), os.mkdir("far"), os.symlink("../far", "p/maps")
+    status, said = run("compress -r s -o p --rm")
+    assert status == 1 and "leads out" in said and len(tree("s")) == 3
+
+
 def test_a_uri_in_another_case_on_a_disk_that_ignores_case(run, monkeypatch):
     def ignoring_case(real):
         return lambda path, *given, **more: real(

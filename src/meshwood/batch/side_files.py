@@ -10,6 +10,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
 from glob import escape, glob
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
@@ -60,10 +61,10 @@ class _SideFiles:
         """Add the side files of a `.gltf`, and return its task with the list of them."""
         if (asset := gltf_with_side_files(task.source, task.options.limits)) is None:
             return task
-        fault = "it is not deleted, since {!r:.80} is not stored" if task.rm else ""
         if task.named:  # one output cannot hold them, of which storing warns
-            return replace(task, unit_fault=fault.format(asset.side_uris[0]))
-        sources, unstored, is_whole = [], [], True
+            return replace(task, unit_fault=_fault_of_leaving_out(task, asset.side_uris[0]))
+        sources, fault, is_whole = [], None, True
+        folder = os.path.dirname(real_place(task.target))
         for uri, arrays in _arrays_by_uri(asset).items():
             try:
                 relative = find_side_file(task.source, uri)
@@ -74,13 +75,15 @@ class _SideFiles:
                     sources.append(elsewhere)
                 elif not (task.rm and any(map(_holds_exact, stored))):  # by a run that was stopped
                     self.warn(f"{task.source}: left out, since {error}")
-                    unstored.append(uri)
+                    fault = fault or _fault_of_leaving_out(task, uri)
                 continue
-            side = self._add(task, relative, _beside(task.target, relative) + ENDING)
-            sources.append(side)
+            target = _beside(task.target, relative) + ENDING
+            if not PurePath(real_place(target)).is_relative_to(folder):
+                fault = f"{target} leads out of its folder by a link, so it could not be restored"
+            sources.append(side := self._add(task, relative, target))
             self.arrays[side] = self.arrays.get(side) or arrays
-        task = replace(task, unit=Unit(is_whole=is_whole), side_files=tuple(sources))
-        return replace(task, unit_fault=fault.format(unstored[0])) if unstored else task
+        unit = Unit(is_whole=is_whole)
+        return replace(task, unit=unit, side_files=tuple(sources), unit_fault=fault)
 
     def to_read(self, task: Task) -> Task:
         """Do the same for the `.mwd` file of an exact `.gltf`, to restore or to verify it."""
@@ -164,6 +167,10 @@ def gltf_with_side_files(path: str, limits: Limits) -> "Asset | None":
             limits.check("bytes", os.path.getsize(path))
             return _asset(path, as_bytes(path), limits)
     return None
+
+
+def _fault_of_leaving_out(task: Task, uri: str) -> str | None:
+    return f"it is not deleted, since {uri!r:.80} is not stored" if task.rm else None
 
 
 def _stored_uris(task: Task) -> tuple[list[str], bool]:
