@@ -44,7 +44,7 @@ def test_it_still_verifies_against_its_source(name):
     source = meshwood.decompress(GOLDEN / name.replace("-reordered", ""))
     decoded = meshwood.decompress(GOLDEN / name)
     precisions = stored_precisions(unpack(GOLDEN / name))
-    errors = MeshComparison(source, decoded, precisions).in_any_order()
+    errors = MeshComparison(source, decoded, precisions).in_any_order().errors
     assert bool(errors) == name.startswith("whole")
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import shapes
+from support.fragile_scenes import SCENES
 from support.scene_files import Builder, character, ring
 
 import meshwood
@@ -16,7 +17,7 @@ from meshwood.codec import trials, welding
 from meshwood.codec.fast import forms
 from meshwood.codec.values.search import sources
 from meshwood.formats.gltf import packaging
-from meshwood.scenes import draft, groups, rounding
+from meshwood.scenes import batches, draft, groups, position_grids, rounding
 
 
 def mesh_file():
@@ -71,8 +72,14 @@ shifted = changing_input(lambda table: table + table.dtype.type(0.25))
 BUGS = {
     "a mesh's grid": (mesh_file, "small", sources, "round_table", shifted),
     "a fast mesh's grid": (mesh_file, "web", forms, "round_fast_table", shifted),
-    "a scene's grid": (scene_file, "small", rounding, "round_scene_table", shifted),
-    "a scene's step": (scene_file, "web", rounding, "scene_steps", changing_input(lambda s: 4 * s)),
+    "a scene's grid": (scene_file, "small", batches, "round_scene_table", shifted),
+    "a scene's step": (
+        scene_file,
+        "web",
+        position_grids,
+        "scene_steps",
+        changing_input(lambda s: 4 * s),
+    ),
     "directions": (scene_file, "small", rounding, "lattice_directions", shifted),
     "weights": (scene_file, "web", rounding, "whole_shares", shifted),
     "a mesh's faces": (mesh_file, "web", trials, "FastEncoder", changing_input(one_turned)),
@@ -118,9 +125,21 @@ def test_it_is_caught(bug, monkeypatch, tmp_path):
 
 
 def test_a_tolerance_is_measured_where_the_nodes_put_the_mesh(monkeypatch):
+    class Unscaled(position_grids.Poses):
+        def magnifications(self):
+            return 1
+
     scene = Builder()
     data = scene.mesh(scene.primitive(*ring()), scale=[50, 1, 1]).glb()
-    unscaled = changing_result(lambda found: (found[0], np.ones_like(found[1])))
-    monkeypatch.setattr(rounding, "_places", unscaled(rounding._places))
-    with pytest.raises(MeshwoodError, match="where the nodes put them"):
+    monkeypatch.setattr(position_grids, "Poses", Unscaled)
+    with pytest.raises(MeshwoodError, match="where a pose puts them"):
         meshwood.compress_bytes(data, tolerance=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"), [("uv_tiled", "_uv_steps"), ("colour_dark", "widest_colour_steps")]
+)
+def test_a_preset_is_measured_in_texels_and_levels(name, rule, monkeypatch):
+    monkeypatch.setattr(rounding, rule, lambda *_, **__: 1)
+    with pytest.raises(MeshwoodError, match="which shows"):
+        meshwood.compress_bytes(SCENES[name](), preset="small")

@@ -73,7 +73,7 @@ def test_whatever_the_encoder_gives_is_accepted_for_a_shuffled_source(options, f
         data = meshwood.compress(mesh, keep_order=False, fast=fast, **options, **rounding)
         pair = renumbered(mesh, rng), meshwood.decompress(data)
         errors = MeshComparison(*pair, stored_precisions(unpack(data))).in_any_order()
-        assert bool(errors) == bool(options)
+        assert bool(errors.errors) == bool(options)
 
 
 REGULAR = {

@@ -1,13 +1,14 @@
 """A second run keeps an output only if it is what that run would have written."""
 
 import io
+import shutil
 import warnings
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import shapes
+from support import GOLDEN, shapes
 from support.exact_cases import FILES
 from support.scene_files import character
 
@@ -26,6 +27,7 @@ OPTIONS = [
     {"bits": 14, "keep_order": False},
     {"preset": "small"},
     {"preset": "small", "attribute_bits": {"uv": 5}},
+    {"preset": "small", "bits": 14},
     {"preset": "web"},
 ]
 
@@ -74,3 +76,12 @@ def test_a_format_that_is_named_later_counts(tmp_path):
     for status in "done", "skipped":
         (outcome,) = meshwood.compress_files(source, all=True, format="stl", update=True)
         assert outcome.status == status
+
+
+def test_a_preset_of_release_1_1_stays_with_a_warning_until_it_is_updated(tmp_path):
+    name = "character.gltf"
+    (source := tmp_path / name).write_bytes(meshwood.decompress_bytes(GOLDEN / f"exact-{name}.mwd"))
+    shutil.copy(GOLDEN / f"scene-{name}.mwd", tmp_path / f"{name}.mwd")
+    for update, status, warned in (False, "skipped", 1), (True, "done", 0), (True, "skipped", 0):
+        (outcome,) = meshwood.compress_files(source, preset="small", update=update)
+        assert (outcome.status, len(outcome.warnings)) == (status, warned)

@@ -14,7 +14,7 @@ from support.fragile_scenes import SCENES, SceneBuilder
 from support.scene_files import Scene, character
 
 import meshwood
-from meshwood import MeshwoodError, MeshwoodWarning, compress_bytes, decompress_bytes
+from meshwood import MeshwoodError, MeshwoodWarning, compress_bytes, decompress_bytes, rivals
 from meshwood.cli import main
 from meshwood.formats.gltf.images import image_size
 
@@ -147,7 +147,8 @@ DETAILS = {name: SCENES[name] for name in ("detail_in_large_mesh", "detail_attac
 @presets
 @pytest.mark.parametrize("form", [bytes, as_ply])
 @pytest.mark.parametrize("make", [*DETAILS.values(), thin_plate])
-def test_no_detail_collapses_and_explicit_bits_count_those_that_do(make, form, preset):
+def test_no_detail_collapses_and_explicit_bits_count_those_that_do(make, form, preset, monkeypatch):
+    monkeypatch.setattr(rivals, "shortest", lambda first, *_: first)  # or exact values may win
     data = form(make())
     assert spoilt_triangles(data, through(data, preset=preset)) == 0
     with pytest.warns(MeshwoodWarning, match="collapsed or turned over") as said:

@@ -110,6 +110,10 @@ def _standing(task: Task) -> Standing:
             refuse_to_overwrite(task.target)
         if standing is Standing.OTHER_OPTIONS:
             raise _other_options(task.target)
+        if standing is Standing.OUTDATED:
+            message = f"{task.target} stays, but {reason}; --update makes it again"
+            warnings.warn(message, MeshwoodWarning, stacklevel=1)
+            standing = Standing.UP_TO_DATE
     if standing is Standing.UP_TO_DATE and task.options.strict and source:
         refuse_losses(source.losses)
     return standing

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from meshwood.arrays import Array
 from meshwood.errors import MeshwoodError
 from meshwood.mesh import Mesh, Polygons
 
@@ -24,6 +25,11 @@ def join_entries(entries: Iterable[tuple[str, Mesh]]) -> Mesh:
 
 def has_entries(mesh: Mesh) -> bool:
     return mesh.format == "lex" and NAMES in mesh.metadata
+
+
+def entry_numbers(mesh: Mesh) -> Array:
+    """Return for each face of `join_entries` the number of its entry."""
+    return np.arange(len(mesh.metadata[SIZES])).repeat(mesh.metadata[SIZES])
 
 
 def split_entries(mesh: Mesh) -> Iterator[tuple[str | None, Mesh]]:

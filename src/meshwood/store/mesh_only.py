@@ -10,8 +10,8 @@ from meshwood._progress import stage
 from meshwood.codec.compression import encode_mesh
 from meshwood.codec.container.fields import POSITIONS, Field, arrays_of, stored_precisions
 from meshwood.codec.container.precision import EXACT, Precision
-from meshwood.codec.container.sections import Container, pack
-from meshwood.codec.lex_entries import has_entries
+from meshwood.codec.container.sections import Container, Kind, pack
+from meshwood.codec.lex_entries import entry_numbers, has_entries
 from meshwood.codec.request import Request
 from meshwood.codec.values._float_mode import DefaultFloats
 from meshwood.errors import MeshwoodError
@@ -110,6 +110,12 @@ class MeshOnly(Contents):
             self.left_out.append(f"the metadata {lacking}" if decoded.metadata else "the metadata")
             kept = {key: value for key, value in source.metadata.items() if key not in lacking}
             source = source.replace(metadata=kept)
+        if has_entries(source) and source.metadata == decoded.metadata:
+            # Reordering must leave each face in its own entry.
+            source, decoded = (
+                m.replace(face_attributes={"entry": entry_numbers(m)}) for m in (source, decoded)
+            )
+            precisions[Field(Kind.FACE, "entry")] = EXACT
         try:
             comparison = MeshComparison(source, decoded, precisions, flattening_noise(source))
             measure = comparison.in_order if container.keeps_order else comparison.in_any_order

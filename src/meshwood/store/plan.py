@@ -30,7 +30,7 @@ class Standing(Enum):
     UP_TO_DATE = "it is up to date"
     OTHER_OPTIONS = "it was made with other options"
     OTHER_SOURCE = "it was made from another file"
-    OUTDATED = "it was rounded as release 1.1 did, which could spoil it"
+    OUTDATED = "release 1.1 made it, whose rounding could spoil a model"
     # Lossy options give the exact file if that is smaller, which no record can foresee.
     UNDECIDED = "only storing the source again shows whether it is right"
 

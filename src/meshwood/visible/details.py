@@ -74,7 +74,7 @@ class Details:
             self._is_sliver = is_in_line & (SLIVER * widths[thin] < widest[ends[thin]].min(axis=1))
 
     def grids_to_refine(self, rounded: Array) -> Array:
-        """Judge the (n, 3, 3) rounded corners of the triangles. Call it again after each halving."""
+        """Judge the triangles by their (n, 3, 3) rounded corners, once after each halving."""
         is_spoilt = dots(self._normals, unit(normals_of(rounded))) <= LEAST_COSINE
         self._spare_halvings -= 1
         self._spare_halvings[self._grids[is_spoilt & ~self._is_sliver]] = 1 + SLIVER_HALVINGS
