@@ -9,7 +9,7 @@ from meshwood.codec.container.provenance import provenance_of
 from meshwood.codec.container.sections import ENDING, Container
 from meshwood.errors import MeshwoodError
 from meshwood.formats.maps.names import MAP_FORMATS, by_ending
-from meshwood.formats.names import FORMATS, family_by_ending, family_of
+from meshwood.formats.names import FORMATS, MESH_ENDINGS, family_by_ending, family_of
 from meshwood.store.restoring import ITSELF, chosen_format, endings_of, restored_format
 
 
@@ -50,7 +50,7 @@ def _format_by_name(name: str, container: Container, packed_name: str) -> str:
         )
     if (format := by_ending(name)) is not None or "." not in name:
         return chosen_format(container, format)
-    endings = sorted({endings_of(format)[0] for format in (*FORMATS, *MAP_FORMATS)})
+    endings = sorted({*MESH_ENDINGS, *(endings_of(format)[0] for format in MAP_FORMATS)})
     raise MeshwoodError(f"the ending of {name} is none of {', '.join(endings)}; name a format")
 
 

@@ -35,7 +35,8 @@ def ending_of(format: str) -> str:
     return "." + family_of(format)
 
 
-MESH_ENDINGS = frozenset(map(ending_of, FORMATS))
+# The family of each ending. The first ending of a family is its usual one.
+MESH_ENDINGS = {ending_of(format): family_of(format) for format in FORMATS} | {".vrm": "glb"}
 
 
 def ending(name: str) -> str:
@@ -45,4 +46,4 @@ def ending(name: str) -> str:
 
 def family_by_ending(name: str) -> str | None:
     """The family that a file name ends in, in any letter case."""
-    return ending(name)[1:] if ending(name) in MESH_ENDINGS else None
+    return MESH_ENDINGS.get(ending(name))

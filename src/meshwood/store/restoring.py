@@ -9,7 +9,7 @@ from meshwood.codec.lex_entries import has_entries, split_entries
 from meshwood.codec.restoration import restored_blocks, restored_bytes
 from meshwood.formats.compressed import STORED, holds_maps, maps_in, mesh_in, stored_format
 from meshwood.formats.maps.names import MAP_ENDINGS, MAP_FORMATS
-from meshwood.formats.names import FORMATS, GLTF_FORMATS, ending_of
+from meshwood.formats.names import FORMATS, GLTF_FORMATS, MESH_ENDINGS, family_of
 from meshwood.limits import Limits
 
 # This stands in place of a format, and means the very bytes that an exact file holds.
@@ -32,7 +32,8 @@ def restored_format(container: Container) -> str:
 
 def endings_of(format: str) -> list[str]:
     """List the file endings of a format of meshes or maps, the usual one first."""
-    return [end for end, name in MAP_ENDINGS.items() if name == format] or [ending_of(format)]
+    family = format if format in MAP_FORMATS else family_of(format)
+    return [end for end, name in (MAP_ENDINGS | MESH_ENDINGS).items() if name == family]
 
 
 def chosen_format(container: Container, asked: str | None) -> str:
