@@ -1,12 +1,23 @@
 """How earlier releases flattened a glTF or 3MF scene, so that their files still verify."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from meshwood.codec.container.fields import Field, arrays_of
+from meshwood.formats.common.losses import Losses
+from meshwood.formats.common.source import Source
+from meshwood.formats.gltf.asset import Asset
+from meshwood.formats.gltf.document import open_document
+from meshwood.formats.gltf.reader import flattened
 from meshwood.formats.names import GLTF_FORMATS
 from meshwood.mesh import Mesh
 
 SCENE_FORMATS = *GLTF_FORMATS, "3mf"
+FLATTENED_EARLIER = (
+    "it holds the scene as an earlier release flattened it, without applying skins, instances, "
+    "texture transforms or the scale of normalized attributes; compress it again to apply them"
+)
 # Up to release 1.1, the last bits of the positions and the normals depended on the processor. So
 # they may differ by this share of the largest value.
 _NOISE = {"": 2.0**-36, "normal": 2.0**-22}
@@ -23,6 +34,26 @@ def flattening_noise(mesh: Mesh, *, by_trimesh: bool = False) -> dict[Field, flo
         for field, array in arrays_of(mesh)
         if field.name in _NOISE and mesh.format in SCENE_FORMATS
     }
+
+
+def placed_by_nodes_alone(source: Source) -> Mesh:
+    """Flatten a glTF asset as releases up to 1.1 did, by removing from it what they ignored.
+
+    They ignored skins, instances, texture transforms, and that an attribute `_NAME` is normalized.
+    """
+    document = open_document(replace(source, losses=Losses()))
+    tree = document.tree
+    tree.pop("materials", None)
+    for node in document.objects(tree, "nodes"):
+        node.pop("skin", None)
+        node.pop("extensions", None)
+    accessors = document.objects(tree, "accessors")
+    tree["accessors"] = accessors + [item | {"normalized": False} for item in accessors]
+    for primitive in Asset.of(document).primitives:
+        for name in primitive.item.get("attributes", ()):
+            if name.startswith("_"):
+                primitive.item["attributes"][name] += len(accessors)
+    return flattened(Asset.of(document))
 
 
 def without_objects(mesh: Mesh) -> Mesh:

@@ -1,6 +1,8 @@
 """A mesh, stored without the file that it was read from."""
 
+import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +16,7 @@ from meshwood.codec.container.sections import Container, Kind, pack
 from meshwood.codec.lex_entries import entry_numbers, has_entries
 from meshwood.codec.request import Request
 from meshwood.codec.values._float_mode import DefaultFloats
-from meshwood.errors import MeshwoodError
+from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats.common.source import Source
 from meshwood.formats.compressed import mesh_in
 from meshwood.formats.gltf.document import open_document
@@ -29,7 +31,13 @@ from meshwood.store.contents import (
     digest_with_side_files,
     refuse_losses,
 )
-from meshwood.store.earlier_readers import SCENE_FORMATS, flattening_noise, without_objects
+from meshwood.store.earlier_readers import (
+    FLATTENED_EARLIER,
+    SCENE_FORMATS,
+    flattening_noise,
+    placed_by_nodes_alone,
+    without_objects,
+)
 from meshwood.store.options import Keeps, Options
 from meshwood.store.plan import Holds, Plan
 from meshwood.store.streams import Input
@@ -101,9 +109,20 @@ class MeshOnly(Contents):
         return Stored(data, self.format, mesh.vertex_count, error, advice=advice)
 
     def compare(self, container: Container) -> Mapping[Field, float]:
+        decoded = mesh_in(container, self.options.limits)
+        try:
+            return self._compare(self.mesh, decoded, container)
+        except MeshwoodError:
+            if self.format in GLTF_FORMATS:
+                with suppress(MeshwoodError):
+                    errors = self._compare(placed_by_nodes_alone(self.source), decoded, container)
+                    warnings.warn(FLATTENED_EARLIER, MeshwoodWarning, 1)
+                    return errors
+            raise
+
+    def _compare(self, source: Mesh, decoded: Mesh, container: Container) -> Mapping[Field, float]:
         from meshwood.measure.meshes import MeshComparison
 
-        source, decoded = self.mesh, mesh_in(container, self.options.limits)
         precisions = stored_precisions(container)
         self.left_out = [str(field) for field, _ in arrays_of(source) if field not in precisions]
         if lacking := [key for key in source.metadata if key not in decoded.metadata]:

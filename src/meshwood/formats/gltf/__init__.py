@@ -10,5 +10,7 @@ asset        all of those, checked
 poses        how far skins, instances and animation can magnify an error
 images, textures   the size of each image, and which uv address it
 packaging    an asset as one GLB, or as one `.gltf`
+placements   where instances and skins put a mesh
+uv_transforms    what a material does to texture coordinates
 reader, writer   one flattened mesh
 """

@@ -72,6 +72,14 @@ def nodes_of(document: Document) -> Nodes:
     return Nodes(items, mesh, parent, order)
 
 
+def instance_matrices(
+    document: Document, node: int, moves: dict[str, Array], count: int
+) -> list[Array]:
+    """Return the matrix of each instance of a node. `moves` has arrays such as "translation"."""
+    items = ({key: values[n].tolist() for key, values in moves.items()} for n in range(count))
+    return [IDENTITY if (own := _matrix(document, item, node)) is None else own for item in items]
+
+
 def _indices(document: Document, item: Json, key: str, where: str, below: int) -> list[int]:
     if not isinstance(given := item.get(key, []), list):
         raise document.error(f"{key!r} in {where} is no list")

@@ -1,7 +1,7 @@
 """An asset as one mesh: the primitives of its scene, each moved into its place."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,14 +11,17 @@ from meshwood.formats.common.losses import counted, listed
 from meshwood.formats.common.source import Source
 from meshwood.formats.gltf.asset import Asset, open_asset
 from meshwood.formats.gltf.document import Json
+from meshwood.formats.gltf.placements import INSTANCING, Placements
 from meshwood.formats.gltf.primitives import (
     OWN,
     POSITION,
     Mode,
     Primitive,
+    Slot,
     triangle_count,
     triangles,
 )
+from meshwood.formats.gltf.uv_transforms import TEXTURE_TRANSFORM, UvTransform, uv_transforms
 from meshwood.formats.scenes.flatten import (
     ATTRIBUTE_BYTES,
     FACE_BYTES,
@@ -39,6 +42,22 @@ _WITH_EXTRAS = "scenes", "nodes", "meshes", "accessors", "bufferViews", "buffers
 _LINES = Mode.LINES, Mode.LINE_LOOP, Mode.LINE_STRIP
 
 
+class _Shown(NamedTuple):
+    """A primitive of the scene, the nodes that show it, and how many copies those make."""
+
+    primitive: Primitive
+    uv_transform: UvTransform
+    nodes: list[int]
+    copies: int
+
+    @property
+    def vertex_key(self) -> tuple[Any, ...]:
+        """Primitives with equal keys have the same vertices."""
+        own = (item for item in self.primitive.slots.items() if item[0].target == OWN)
+        has_uv = Slot(OWN, "TEXCOORD_0") in self.primitive.slots
+        return self.primitive.mesh, self.uv_transform if has_uv else None, *own
+
+
 def read(source: Source) -> Mesh:
     return flattened(open_asset(source))
 
@@ -53,10 +72,16 @@ def flattened(asset: Asset) -> Mesh:
         nodes.setdefault(asset.nodes.mesh[node], []).append(node)
     if outside := sum(p.mesh not in nodes for p in drawn):
         source.warn(f"not carried: {counted(outside, 'part')} outside the scene")
-    shown = [p for p in drawn if p.mesh in nodes]
-    names = Names(_check_size(asset, shown, nodes))
+    inside = [p for p in drawn if p.mesh in nodes]
     with np.errstate(all="ignore"):
-        mesh = join_parts(list(_placed(asset, shown, nodes, names)), source.losses)
+        placements = Placements(asset, [node for found in nodes.values() for node in found])
+        copies = {mesh: sum(map(placements.copies, found)) for mesh, found in nodes.items()}
+        shown = [
+            _Shown(p, transform, nodes[p.mesh], copies[p.mesh])
+            for p, transform in zip(inside, uv_transforms(asset.document, inside), strict=True)
+        ]
+        budget = _check_size(asset, shown)
+        mesh = join_parts(list(_placed(asset, shown, placements, budget)), source.losses)
     return mesh.replace(format=source.family)
 
 
@@ -64,7 +89,9 @@ def _left_out(asset: Asset) -> Iterator[str]:
     document, tree = asset.document, asset.document.tree
     yield from (key for key in _NOT_GEOMETRY if tree.get(key))
     used = tree.get("extensionsUsed")
-    yield from (f"the extension {name!s:.80}" for name in (used if isinstance(used, list) else ()))
+    for name in used if isinstance(used, list) else ():
+        if name not in (INSTANCING, TEXTURE_TRANSFORM):
+            yield f"the extension {name!s:.80}"
     if sum("children" in node for node in asset.nodes.items) > 1:
         yield "the hierarchy of nodes"
     if len(document.objects(tree, "scenes")) > 1:
@@ -90,23 +117,24 @@ def _left_out(asset: Asset) -> Iterator[str]:
                 yield f"the attribute {name:.80}"
 
 
-def _check_size(asset: Asset, shown: list[Primitive], nodes: dict[int | None, list[int]]) -> Budget:
+def _check_size(asset: Asset, shown: list[_Shown]) -> Budget:
     """Check the size of the flattened mesh in advance, since a few bytes can claim a huge one."""
     document, buffers = asset.document, set[int]()
     vertices, faces, size, seen = 0, 0, 0, set()
-    for p in shown:
+    for item in shown:
+        p, copies = item.primitive, max(item.copies, len(item.nodes))
         if p.compressed:
             names = [*p.item.get("extensions", ())] or ["EXT_meshopt_compression"]
             raise document.error(
                 f"{p.where} needs the extension {listed(names)}, which is not read"
             )
         count = p.vertex_count if p.indices is None else asset.accessors[p.indices].rows
-        copies, triangles_each = len(nodes[p.mesh]), max(triangle_count(p.mode, count), 1)
+        triangles_each = max(triangle_count(p.mode, count), 1)
         faces += copies * triangles_each
         size += copies * (PLACED_BYTES + FACE_BYTES * triangles_each) + 4 * count
         own = [asset.accessors[index] for slot, index in p.slots.items() if slot.target == OWN]
         buffers.update(span.buffer for accessor in own for span in accessor.spans)
-        if (key := _vertex_key(p)) not in seen:
+        if (key := item.vertex_key) not in seen:
             seen.add(key)
             vertices += copies * p.vertex_count
             size += copies * sum(ATTRIBUTE_BYTES + accessor.nbytes for accessor in own)
@@ -119,22 +147,21 @@ def _check_size(asset: Asset, shown: list[Primitive], nodes: dict[int | None, li
     return budget
 
 
-def _vertex_key(primitive: Primitive) -> tuple[Any, ...]:
-    return primitive.mesh, *(item for item in primitive.slots.items() if item[0].target == OWN)
-
-
 def _placed(
-    asset: Asset, shown: list[Primitive], nodes: dict[int | None, list[int]], names: Names
+    asset: Asset, shown: list[_Shown], placements: Placements, budget: Budget
 ) -> Iterator[Placed]:
     """Yield each primitive at each of its nodes. If there are instances, nodes give the names."""
-    document, matrices = asset.document, asset.nodes.matrices(asset.document)
-    instanced = any(len(nodes[p.mesh]) > 1 for p in shown)
+    document, names = asset.document, Names(budget)
+    instanced = any(item.copies > 1 for item in shown)
     if instanced:
         document.source.warn("instances become copies")
     parts = dict[tuple[Any, ...], Part]()
-    for primitive in shown:
-        if (key := _vertex_key(primitive)) not in parts:
-            parts[key] = _vertices(asset, primitive)
+    matrices = dict[tuple[Part, int], list[Array]]()
+    for item in shown:
+        primitive = item.primitive
+        if (key := item.vertex_key) not in parts:
+            parts[key] = _vertices(asset, primitive, item.uv_transform)
+        part = parts[key]
         indices = asset.indices_of(primitive)
         faces = triangles(primitive.mode, indices)
         if primitive.mode == Mode.TRIANGLES and len(indices) % 3:
@@ -142,16 +169,19 @@ def _placed(
                 f"not carried: the last indices of {primitive.where}, which make no triangle"
             )
         own = _name(document.tree["meshes"][primitive.mesh])
-        for title, node in sorted((_name(asset.nodes.items[n]), n) for n in nodes[primitive.mesh]):
+        for title, node in sorted((_name(asset.nodes.items[n]), n) for n in item.nodes):
             name = (title or str(node)) if instanced else own or title or "GLTF"
-            yield Placed(names.unique(name), parts[key], faces, matrices[node], node)
+            if (part, node) not in matrices:
+                matrices[part, node] = placements.matrices(primitive, node, budget)
+            for copy, matrix in enumerate(matrices[part, node]):
+                yield Placed(names.unique(name), part, faces, matrix, (node, copy))
 
 
 def _name(item: Json) -> str:
     return name if isinstance(name := item.get("name"), str) else ""
 
 
-def _vertices(asset: Asset, primitive: Primitive) -> Part:
+def _vertices(asset: Asset, primitive: Primitive, uv_transform: UvTransform) -> Part:
     document, attributes = asset.document, dict[str, Array]()
     own = {s.name: asset.accessors[i] for s, i in primitive.slots.items() if s.target == OWN}
     for semantic, name in SEMANTICS.items():
@@ -167,10 +197,11 @@ def _vertices(asset: Asset, primitive: Primitive) -> Part:
             values = accessor.values(document)
             if accessor.normalized and accessor.dtype.kind != "f":
                 values = np.maximum(values / np.iinfo(accessor.dtype).max, -1)
-            attributes[name] = upside_down(values)
+            attributes[name] = upside_down(uv_transform.applied(values))
     for name, accessor in own.items():
         if name.startswith("_"):
-            values = np.array(accessor.values(document))
+            stored = accessor.reals if accessor.normalized else accessor.values
+            values = np.array(stored(document))
             taken = name[1:] in attributes or name[1:] in own
             key = name if taken else name[1:]
             attributes[key] = values[:, 0] if accessor.width == 1 else values

@@ -15,6 +15,9 @@ from meshwood.limits import Limits
 from meshwood.mesh import Mesh
 
 _IDENTITY = np.eye(4).tolist()
+# A translation this long only keeps float32 positions precise. The glTF writer makes one anew
+# where it is needed, so applying it loses nothing.
+LEAST_OFFSET = 8192
 # Roughly what each of these takes while a scene is joined. A name is held three times.
 PLACED_BYTES, ATTRIBUTE_BYTES, VERTEX_BYTES, FACE_BYTES, LETTER_BYTES = 2000, 200, 24, 24, 3
 
@@ -28,7 +31,10 @@ class Part:
 
 
 class Placed(NamedTuple):
-    """An object of the mesh. Those with the same `part` and `node` have the same vertices."""
+    """An object of the mesh. Those with the same `part` and `node` have the same vertices.
+
+    `matrix` is 4 by 4, or has the shape (3, 4, vertices) if each vertex has its own.
+    """
 
     name: str
     part: Part
@@ -118,22 +124,35 @@ def flatten(scene: Any, convert: Callable[[Any], Mesh], losses: Losses, limits: 
 
 
 def _moved(part: Part, matrix: Array, losses: Losses) -> tuple[Part, bool]:
-    """Apply `matrix` to a part. Return the result, and whether the matrix mirrors it."""
-    if (rows := matrix.tolist()) == _IDENTITY:
+    """Apply `matrix` to a part. Return the result, and whether it is mirrored, or most of it is."""
+    rows = matrix.tolist() if matrix.ndim == 2 else [list(row) for row in matrix]
+    if matrix.ndim == 2 and rows == _IDENTITY:
         return part, False
-    losses.append("the transforms of the scene are applied to the positions, and not kept")
-    linear, attributes = matrix[:3, :3], dict(part.attributes)
+    if matrix.ndim > 2 or not _is_offset(rows):
+        losses.append("the transforms of the scene are applied to the positions, and not kept")
+    attributes = dict(part.attributes)
     cofactors = [
         [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
         for a, b in ((rows[1], rows[2]), (rows[2], rows[0]), (rows[0], rows[1]))
     ]
     (a, b, c, _), (p, q, r) = rows[0], cofactors[0]
-    mirrored = a * p + b * q + c * r < 0
+    signs = np.where(a * p + b * q + c * r < 0, -1, 1)
     if "normal" in attributes and attributes["normal"].shape[1:] == (3,):
-        normals = product(attributes["normal"], np.array(cofactors).T * (-1 if mirrored else 1))
+        normals = product(attributes["normal"], _transposed(np.array(cofactors) * signs))
         lengths = np.sqrt((normals * normals).sum(axis=1, keepdims=True))
         attributes["normal"] = (normals / np.where(lengths > 0, lengths, 1)).astype(np.float32)
-    return Part(product(part.vertices, linear.T) + matrix[:3, 3], attributes), mirrored
+    vertices = product(part.vertices, _transposed(matrix[:3, :3])) + matrix[:3, 3].T
+    return Part(vertices, attributes), bool(signs.sum() < 0)
+
+
+def _is_offset(rows: list[list[float]]) -> bool:
+    only_shifts = all(row[:3] == plain[:3] for row, plain in zip(rows, _IDENTITY, strict=True))
+    return only_shifts and max(abs(row[3]) for row in rows) >= LEAST_OFFSET
+
+
+def _transposed(matrix: Array) -> Array:
+    """Arrange a 3 by 3 matrix, or one for each vertex, as the right factor of `product`."""
+    return matrix.T if matrix.ndim == 2 else matrix.transpose(1, 2, 0)
 
 
 def _common(parts: list[dict[str, Array]], losses: Losses) -> dict[str, Array]:
