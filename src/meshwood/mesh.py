@@ -64,7 +64,8 @@ class Mesh:
     vertex_attributes, face_attributes, corner_attributes: named numeric arrays with one row for
         each vertex, face, or corner (the corners of face 0, then of face 1, and so on).
     metadata: text that came with the mesh, such as material names; anything JSON can hold.
-    format: the file format it was read from, such as "obj" or "ply-ascii".
+    format: the file format it was read from, such as "obj" or "ply-ascii". It also says what
+        the colour space, the unit and the up axis are, so `write` converts none if it is None.
 
     Raises MeshwoodError for a wrong shape or dtype, or an index out of range.
     """

@@ -46,7 +46,7 @@ COLOURS = {
     "bytes as floats": (colour_at(POSITIONS), "obj"),
     "rgb": (colour_at(POSITIONS).astype("u1"), None),
     "rgba": (np.insert(colour_at(POSITIONS).astype("u1"), 3, 255, axis=1), None),
-    "16 bits": (np.insert(colour_at(POSITIONS).astype("u2") * 257, 3, 30000, axis=1), "glb"),
+    "16 bits": (np.insert(colour_at(POSITIONS).astype("u2") * 257, 3, 30000, axis=1), "ply"),
 }
 
 
@@ -82,6 +82,10 @@ def test_assimp(judge, ending, colours, tmp_path):
         area += np.abs(areas(points, np.reshape(mesh.indices, (-1, 3)))).sum()
         if ending in ("obj", "ply", "glb", "gltf"):
             found = np.reshape(mesh.colors[0], (-1, 4))[:, :3]
+            if ending in ("glb", "gltf") and COLOURS[colours][1]:
+                found = np.where(
+                    found < 0.0031308, 12.92 * found, 1.055 * found ** (1 / 2.4) - 0.055
+                )
             assert np.allclose(found * 255, colour_at(points), atol=1e-3)
         if ending in ("obj", "glb", "gltf"):
             offsets = np.reshape(mesh.texcoords[0], (len(points), -1))[:, :2] - points[:, :2] / 16

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from meshwood.codec.container.sections import ENDING, MAGIC
 from meshwood.errors import MeshwoodError
 from meshwood.formats.common.atomic import atomic_write
+from meshwood.formats.common.conversion import convert
 from meshwood.formats.common.export import Export
 from meshwood.formats.common.file_objects import File, bytes_side, write_blocks
 from meshwood.formats.common.source import Source, name_of
@@ -51,8 +52,9 @@ def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
     """Write a mesh to a path, atomically, or to a binary file object.
 
     Without `format`, the ending of the name chooses it, and the mesh keeps its own flavour of
-    that format, such as "ply-ascii". With no ending either, it is `mesh.format`. What the format
-    cannot hold is named in a MeshwoodWarning.
+    that format, such as "ply-ascii". With no ending either, it is `mesh.format`. Colours, units
+    and the up axis are converted where `mesh.format` and the new format state different ones.
+    What the format cannot hold is named in a MeshwoodWarning.
     """
     if not isinstance(mesh, Mesh):
         raise MeshwoodError(f"write needs a Mesh and then a file, not a {type(mesh).__name__}")
@@ -66,6 +68,7 @@ def write(mesh: Mesh, target: File, *, format: str | None = None) -> None:
         return
     export = Export(mesh, format or _format_for(mesh, name, is_path), name)
     _, writer = FAMILIES[family_of(export.format)]
+    convert(export)
     blocks = writer(export)
     if isinstance(target, str | os.PathLike):
         with atomic_write(target) as file:

@@ -1,6 +1,7 @@
 """Meshes to and from trimesh and meshio. Arrays are copied, and nothing is merged or reordered."""
 
 import hashlib
+import math
 from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
@@ -11,6 +12,8 @@ from meshwood.arrays import Array
 from meshwood.errors import MeshwoodError
 from meshwood.extras import require
 from meshwood.formats.common.colours import byte_colours, with_alpha
+from meshwood.formats.common.conventions import MILLIMETRES, unit_of
+from meshwood.formats.common.conversion import clamp_linear_floats
 from meshwood.formats.common.export import Export
 from meshwood.formats.common.faces import faces_of
 from meshwood.formats.common.losses import Losses, counted
@@ -19,6 +22,8 @@ from meshwood.limits import DEFAULT_LIMITS
 from meshwood.mesh import Mesh
 
 _CELL_TYPES = {3: "triangle", 4: "quad"}
+# trimesh's name for each of our units
+_TRIMESH_UNITS = {unit: unit + "s" for unit in MILLIMETRES} | {"inch": "inches", "foot": "feet"}
 _MARK = "_meshwood_positions"  # a digest of the positions that the normals were made for
 
 
@@ -32,8 +37,22 @@ def from_trimesh(geometry: Any) -> Mesh:
     else:
         kind = type(geometry).__name__
         raise MeshwoodError(f"expected a Trimesh, a PointCloud or a Scene, not a {kind}")
+    if units := getattr(geometry, "units", None):
+        if unit := _our_unit(units):
+            mesh.metadata["unit"] = unit
+        else:
+            losses.append(f"not carried: the unit {units!r:.40}")
     losses.announce("from trimesh")
     return mesh
+
+
+def _our_unit(units: str) -> str | None:
+    """Find our name for a unit of trimesh's, which has several names for each."""
+    try:
+        length = require("trimesh", "trimesh").units.unit_conversion(units, "millimeters")
+    except (KeyError, ValueError):
+        return None
+    return next((unit for unit, own in MILLIMETRES.items() if math.isclose(own, length)), None)
 
 
 def trimesh_part(part: Any, losses: Losses) -> Mesh:
@@ -86,6 +105,7 @@ def to_trimesh(mesh: Mesh) -> Any:
     export = Export(mesh, "trimesh", "to trimesh")
     positions = export.cast(export.positions(), np.float64, "positions").copy()
     export.triangulate()
+    clamp_linear_floats(export)
     if mesh.vertex_count and not mesh.face_count:
         colours = export.take("vertex", "color", (3, 4))
         result = trimesh.PointCloud(
@@ -94,6 +114,8 @@ def to_trimesh(mesh: Mesh) -> Any:
     else:
         result = trimesh.Trimesh(positions, np.array(export.mesh.faces), process=False)
         _copy_attributes(trimesh, result, export)
+    if unit := unit_of(mesh):
+        result.units = _TRIMESH_UNITS[unit]
     result.metadata.update(export.metadata)
     export.metadata.clear()
     export.close().announce(export.name)

@@ -10,12 +10,14 @@ For reading
     _binary       welding points, and measuring records
 For writing
     export        a mesh from which a writer takes what it can carry
+    conversion    numbers that mean the same in the format that is written
     polygons      polygons as triangles
     sweep         the same for large polygons
     row_builder   many rows of bytes at a time
     atomic        files that appear whole or not at all
 For both
-    colours       the scales of colours
+    conventions   the colour space, the unit and the up axis of each format
+    colours       the scales of colours, and the curve of sRGB
     losses        what could not be carried
     file_objects  whatever file object the caller has
 """

@@ -1,12 +1,14 @@
-"""The scales of colours. No other module knows them.
+"""The scales of colours, and the curve of sRGB.
 
 Bytes count to 255, and 16 bits to 65,535. Floats count to 1, unless they go past 2: then they are
 bytes that a text format gave as floats. Wider integers have the least scale that holds them.
+The floats of a format that `is_linear` always count to 1, so `full_scale` is not for them.
 """
 
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.formats.common.conventions import convention_of
 from meshwood.formats.common.losses import Losses
 
 BRIGHTEST_UNIT = 2  # a renderer may leave a colour a little past 1
@@ -14,6 +16,21 @@ PRINTING_NOISE = 1e-4  # a byte over 255 that was printed with four decimals err
 # Other readers want an alpha in OFF and refuse one in OBJ. These last lines undo that for ours.
 ALPHA_ADDED = b"# The alpha is there only for readers that need one.\n"
 ALPHA_OMITTED = b"# The colours have an alpha of 1.\n"
+
+
+def is_linear(format: str | None) -> bool:
+    """Say whether the colours of a format are proportional to light, as glTF's are."""
+    return convention_of(format).colours == "linear"
+
+
+def to_linear(srgb: Array) -> Array:
+    """Decode sRGB values from 0 to 1. Both curves are arranged so that 1 stays exactly 1."""
+    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb - 1) / 1.055 + 1) ** 2.4)
+
+
+def to_srgb(linear: Array) -> Array:
+    """Encode linear values from 0 to 1 as sRGB."""
+    return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * (linear ** (1 / 2.4) - 1) + 1)
 
 
 def full_scale(colours: Array) -> int:

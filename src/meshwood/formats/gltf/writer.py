@@ -4,6 +4,7 @@ import numpy as np
 
 from meshwood.arrays import Array
 from meshwood.formats.common.colours import clamped_colours, with_alpha
+from meshwood.formats.common.conversion import scale_to_unit
 from meshwood.formats.common.export import Export
 from meshwood.formats.common.labels import UNNAMED
 from meshwood.formats.common.row_builder import Blocks
@@ -12,35 +13,60 @@ from meshwood.formats.gltf.document import Json
 from meshwood.formats.gltf.packaging import add_view, as_glb, as_gltf
 from meshwood.formats.gltf.primitives import POSITION, Mode
 from meshwood.formats.gltf.reader import SEMANTICS, upside_down
+from meshwood.formats.scenes.flatten import LEAST_OFFSET
 from meshwood.formats.scenes.objects import finite_positions, objects_of
 from meshwood.formats.scenes.seams import split_at_seams
 
 VERTICES, INDICES = 34962, 34963  # the targets of buffer views
 NEARLY_UNIT = 0.005  # the Khronos validator allows 0.00674
+NEAR_ENOUGH = 0.0005  # metres on each axis, which is under a millimetre in any direction
 _CODES = {dtype: code for code, dtype in DTYPES.items()}
 _SEMANTIC = {name: semantic for semantic, name in SEMANTICS.items()}
 
 
 def encode(export: Export) -> Blocks:
     export.positions()
+    scale_to_unit(export)
     export.triangulate()
     split_at_seams(export)
-    positions = finite_positions(export, np.float32)
+    points = [(UNNAMED, slice(None), None)]
+    objects = list(objects_of(export) if export.mesh.face_count else points)
+    positions, offsets = _near_zero(export, [rows for _, rows, _ in objects])
     tree: Json = {"asset": {"version": "2.0", "generator": "Meshwood"}, "scene": 0, "scenes": [{}]}
     binary = bytearray()
     if len(positions):
         arrays = {POSITION: positions}
         arrays |= {_SEMANTIC.get(k, "_" + k): values for k, values in _attributes(export).items()}
         _mend_normals(export, arrays)
-        points = [(UNNAMED, slice(None), None)]
         tree |= {"nodes": [], "meshes": [], "accessors": []}
-        for name, rows, faces in objects_of(export) if export.mesh.face_count else points:
+        for (name, rows, faces), offset in zip(objects, offsets, strict=True):
             primitive = _primitive(tree, binary, {k: v[rows] for k, v in arrays.items()}, faces)
-            tree["nodes"].append({"name": name, "mesh": len(tree["meshes"])})
+            moved = {"translation": offset.tolist()} if offset.any() else {}
+            tree["nodes"].append({"name": name, "mesh": len(tree["meshes"])} | moved)
             tree["meshes"].append({"name": name, "primitives": [primitive]})
         tree["scenes"][0]["nodes"] = list(range(len(tree["nodes"])))
         tree["buffers"] = [{"byteLength": len(binary)}]
     yield as_glb(tree, binary)[0] if export.format == "glb" else as_gltf(tree, binary)
+
+
+def _near_zero(export: Export, objects: list[slice]) -> tuple[Array, Array]:
+    """Return the positions as float32, and the offset that was subtracted from each object.
+
+    An object has an offset if it lies so far out that float32 would lose a millimetre.
+    """
+    positions, offsets = export.positions(), np.zeros((len(objects), 3))
+    if len(positions) and positions.dtype != np.float32:
+        positions = export.cast(positions, np.float64, "positions").copy()
+        with np.errstate(all="ignore"):
+            for offset, rows in zip(offsets, objects, strict=True):
+                own = positions[rows]
+                if NEAR_ENOUGH < np.abs(own.astype(np.float32) - own).max() < np.inf:
+                    # Some readers hold a translation as float32, so it must be one.
+                    centre = np.rint((own.min(axis=0) + own.max(axis=0)) / 2).astype(np.float32)
+                    if np.abs(centre).max() >= LEAST_OFFSET:
+                        offset += centre
+                        own -= offset
+    return finite_positions(export, positions, np.float32), offsets
 
 
 def _primitive(

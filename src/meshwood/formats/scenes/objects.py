@@ -11,8 +11,8 @@ from meshwood.formats.common.export import Export
 from meshwood.formats.common.labels import UNNAMED
 
 
-def finite_positions(export: Export, dtype: DTypeLike) -> Array:
-    positions = export.cast(export.positions(), dtype, "positions")
+def finite_positions(export: Export, positions: Array, dtype: DTypeLike) -> Array:
+    positions = export.cast(positions, dtype, "positions")
     if not np.isfinite(positions).all():
         raise MeshwoodError(f"{export.name}: {export.format} cannot hold NaN or infinite positions")
     return positions

@@ -14,8 +14,6 @@ from meshwood.formats.threemf.package import Package, part_name
 CORE = "http://schemas.microsoft.com/3dmanufacturing/core/2015/02"
 MATERIALS = "http://schemas.microsoft.com/3dmanufacturing/material/2015/02"
 PRODUCTION = "http://schemas.microsoft.com/3dmanufacturing/production/2015/06"
-MILLIMETRES = {"micron": 0.001, "millimeter": 1, "centimeter": 10, "meter": 1000}
-MILLIMETRES |= {"inch": 25.4, "foot": 304.8}
 DEFAULT_UNIT = "millimeter"
 WHITE = b"\xff" * 4
 ELEMENT_BYTES = 500  # what is kept for an object, a component, an item or a group of colours

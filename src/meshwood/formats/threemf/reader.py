@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from meshwood.arrays import Array, first_outside
+from meshwood.formats.common.conventions import MILLIMETRES
 from meshwood.formats.common.losses import counted, listed
 from meshwood.formats.common.source import Source
 from meshwood.formats.scenes.flatten import (
@@ -21,7 +22,6 @@ from meshwood.formats.scenes.flatten import (
 from meshwood.formats.scenes.matrices import product
 from meshwood.formats.threemf.model import (
     DEFAULT_UNIT,
-    MILLIMETRES,
     Model,
     Object,
     Reference,

@@ -9,11 +9,12 @@ import numpy as np
 from meshwood.arrays import Array
 from meshwood.errors import MeshwoodError
 from meshwood.formats.common.colours import byte_colours, with_alpha
+from meshwood.formats.common.conversion import take_unit
 from meshwood.formats.common.export import Export
 from meshwood.formats.common.losses import counted
 from meshwood.formats.common.row_builder import Blocks, Cells, blocks, lines, numbers
 from meshwood.formats.scenes.objects import finite_positions, objects_of
-from meshwood.formats.threemf.model import CORE, DEFAULT_UNIT, MATERIALS, MILLIMETRES
+from meshwood.formats.threemf.model import CORE, DEFAULT_UNIT, MATERIALS
 from meshwood.formats.threemf.package import CONTENT_TYPES, RELATIONSHIPS, ROOT, START_PART
 
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -31,7 +32,7 @@ MOST_BYTES = 200  # of a vertex or a triangle
 
 
 def encode(export: Export) -> Blocks:
-    positions = finite_positions(export, np.float64)
+    positions = finite_positions(export, export.positions(), np.float64)
     export.triangulate()
     faces = export.mesh.corners.reshape(-1, 3)
     proper = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
@@ -58,8 +59,7 @@ def _entry(name: str) -> ZipInfo:
 
 
 def _model(export: Export, positions: Array, proper: Array) -> Blocks:
-    known = isinstance(unit := export.metadata.get("unit"), str) and unit in MILLIMETRES
-    unit = export.metadata.pop("unit") if known else DEFAULT_UNIT
+    unit = take_unit(export) or DEFAULT_UNIT
     palette, colours = _colours(export)
     spaces = f'xmlns="{CORE}" xmlns:m="{MATERIALS}"' if palette else f'xmlns="{CORE}"'
     yield f'{_XML}<model unit="{unit}" {spaces}>\n<resources>\n'.encode()
