@@ -105,7 +105,7 @@ def test_verify_and_info_say_what_a_scene_has_lost(run):
     assert "holds a scene" in run("verify whole.glb.mwd")[1]
     assert "'normal' within 0.0019" in run("verify whole.glb.mwd whole.glb")[1]
     report = json.loads(run("info --json whole.glb.mwd")[1])
-    assert not report["exact"] and {"the order", "the positions, rounded: 14 bits"} < {
+    assert not report["exact"] and {"the order", "the positions, rounded: 14 bits or finer"} < {
         *report["losses"]
     }
 

@@ -215,3 +215,11 @@ def test_a_file_of_an_earlier_release_still_verifies(source, earlier, keep_order
         Path(f"{path}.mwd").write_bytes(meshwood.compress(mesh, keep_order=keep_order))
         assert main(["verify", f"{path}.mwd", str(path)]) == status
         assert ("an earlier release" in capsys.readouterr().err) == warns
+
+
+def test_an_earlier_file_verifies_though_its_instances_pass_the_limits(tmp_path, capsys):
+    scene = instanced({"TRANSLATION": np.ones((1000, 3), "f4")})
+    (path := tmp_path / "a.glb").write_bytes(scene.glb())
+    Path(f"{path}.mwd").write_bytes(meshwood.compress(flattened(one_mesh({"NORMAL": UP}))))
+    assert main(["verify", f"{path}.mwd", str(path), "--limit", "vertices=100"]) == 0
+    assert "an earlier release" in capsys.readouterr().err

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 from support import fragile_scenes as fragile
 from support.fragile_scenes import SCENES, SceneBuilder
-from support.scene_files import Scene, character
+from support.scene_files import Scene, character, glb_of
 
 import meshwood
 from meshwood import MeshwoodError, MeshwoodWarning, compress_bytes, decompress_bytes, rivals
@@ -268,6 +268,15 @@ def test_a_tolerance_holds_in_every_pose(name, preset):
         np.abs(np.vstack(posed(result, t)) - np.vstack(posed(data, t))).max() for t in (0, 0.5, 1)
     )
     assert tolerance / 8 < error <= tolerance
+
+
+@pytest.mark.parametrize("skins", [[{"joints": [99]}], [{}]])
+def test_a_skin_that_cannot_be_read_keeps_positions_exact_under_a_tolerance(skins):
+    scene = Scene(SCENES["skin_joint_scale"]())
+    data = glb_of(scene.tree | {"skins": skins}, scene.binary)
+    given = values(data, "POSITION")
+    assert (values(through(data, tolerance=0.01), "POSITION") == given).all()
+    assert (values(through(data, preset="web"), "POSITION") != given).any()
 
 
 def test_weights_that_the_caller_rounds_under_a_tolerance_are_announced():

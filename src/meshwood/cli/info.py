@@ -127,9 +127,8 @@ def _stored_contents(container: Container, options: Options) -> Shape:
 def _of_source(container: Container) -> Report:
     source = provenance.provenance_of(container)
     exact = source is not None and source.exact
-    losses = [
-        f"{field}, rounded: {how}" for field, how in recorded_plan(container).roundings.items()
-    ]
+    plan = recorded_plan(container)
+    losses = [f"{field}, rounded: {plan.describe(field)}" for field in plan.roundings]
     losses += [*asked_losses(container), *(source.losses if source else ())]
     return {
         "exact": exact,

@@ -32,9 +32,8 @@ def errors_in(container: Container) -> dict[str, MeasuredError]:
 
     source, found = provenance_of(container), dict[str, MeasuredError]()
     if source and source.errors:
-        for field, value in read_errors(recorded_plan(container).roundings, source.errors)[
-            0
-        ].items():
+        values, _ = read_errors(recorded_plan(container).roundings, source.errors)
+        for field, value in values.items():
             name = "positions" if field == POSITIONS else field.name
             error = MeasuredError(value, unit_of(field))
             found[name] = max(error, found.get(name, error))  # a name may be in several domains

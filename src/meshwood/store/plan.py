@@ -57,6 +57,10 @@ class Plan:
             name: precision for name, precision in self.precisions.items() if precision != EXACT
         }
 
+    def describe(self, name: Field) -> str:
+        """Say how an array is rounded, as in "14 bits"."""
+        return f"{self.precisions[name]}{' or finer' if name in self.by_sight else ''}"
+
     def record(
         self,
         size: int,

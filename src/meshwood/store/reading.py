@@ -1,7 +1,9 @@
 """Reading a file as the kind of contents that it has. A new kind is added here."""
 
+import warnings
+
 from meshwood.codec.container.sections import MAGIC
-from meshwood.errors import MeshwoodError
+from meshwood.errors import MeshwoodError, MeshwoodWarning
 from meshwood.formats.common.source import Source
 from meshwood.formats.compressed import lex_mesh
 from meshwood.formats.families import read_source, settle_family
@@ -9,6 +11,7 @@ from meshwood.formats.maps.names import MAP_ENDINGS, MAP_FORMATS, sniff
 from meshwood.formats.names import GLTF_FORMATS, MESH_ENDINGS, ending
 from meshwood.formats.sniff import refuse_by_header
 from meshwood.store.contents import Contents
+from meshwood.store.earlier_readers import FLATTENED_EARLIER, placed_by_nodes_alone
 from meshwood.store.maps import Maps
 from meshwood.store.mesh_only import MeshOnly
 from meshwood.store.options import Keeps, Options
@@ -39,3 +42,13 @@ def read_contents(file: Input, options: Options) -> Contents:
 
         return Scene(file, options, source)
     return MeshOnly(file, options, source, read_source(source, format))
+
+
+def read_as_earlier_releases(file: Input, options: Options, format: str) -> Contents:
+    """Flatten a glTF scene without its skins and instances, and warn of that."""
+    options.limits.check("bytes", file.size or 0, "the file")
+    source = Source(file.name, file.data, options.limits, is_path=file.is_path)
+    settle_family(source, format)
+    mesh = placed_by_nodes_alone(source)
+    warnings.warn(FLATTENED_EARLIER, MeshwoodWarning, 1)
+    return MeshOnly(file, options, source, mesh)

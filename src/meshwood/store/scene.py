@@ -141,7 +141,8 @@ class Scene(Contents):
         if POSITIONS not in plan.precisions:
             return stored
         floats = {role for span, role in roles.roles.items() if span.dtype.kind == "f"}
-        advice = advice_on(container.sections, floats - {field.name for field in plan.precisions})
+        exact_floats = floats - {field.name for field in plan.precisions}
+        advice = None if plan.preset else advice_on(container.sections, exact_floats)
         return replace(stored, max_error=error, advice=advice)
 
     def _close_rival(

@@ -6,13 +6,14 @@ from dataclasses import replace
 from meshwood.codec.container.provenance import provenance_of
 from meshwood.codec.container.sections import Container
 from meshwood.codec.restoration import restored_blocks
-from meshwood.errors import MeshwoodError, MeshwoodWarning
+from meshwood.errors import LimitError, MeshwoodError, MeshwoodWarning
 from meshwood.formats.compressed import maps_in, mesh_in
+from meshwood.formats.names import GLTF_FORMATS
 from meshwood.store.contents import Contents, refuse_losses
 from meshwood.store.exact_file import ExactFile
 from meshwood.store.options import Keeps, Options
 from meshwood.store.plan import Holds, recorded_plan
-from meshwood.store.reading import read_contents
+from meshwood.store.reading import read_as_earlier_releases, read_contents
 from meshwood.store.streams import Input
 
 
@@ -45,7 +46,10 @@ def verify_alone(container: Container, options: Options) -> str:
     unasked = source.losses if source else ()
     if options.strict:
         refuse_losses(unasked)
-    rounded = [f"{name} {'at ' if p.bits else ''}{p}" for name, p in plan.roundings.items()]
+    rounded = [
+        f"{name} {'at ' if precision.bits else ''}{plan.describe(name)}"
+        for name, precision in plan.roundings.items()
+    ]
     verdict = f"it decodes, but holds {plan.holds.value} and not the file"
     return _qualified(verdict, rounded, [*asked_losses(container), *unasked])
 
@@ -60,7 +64,13 @@ def verify_against(container: Container, file: Input, options: Options, *, same_
         ExactFile(file, options).compare(container)
         return f"identical to {file.name}"
     keeps = Keeps.SCENE if plan.holds is Holds.SCENE else Keeps.MESH
-    contents = read_contents(file, replace(options, keeps=keeps))
+    try:
+        contents = read_contents(file, replace(options, keeps=keeps))
+    except LimitError:
+        # Earlier releases ignored instances, so they stored scenes that now pass the limits.
+        if plan.holds is not Holds.MESH or container.origin not in GLTF_FORMATS:
+            raise
+        contents = read_as_earlier_releases(file, options, container.origin)
     errors = measure_against(container, contents)
     if source and not any(d.startswith(source.digest) for d in (contents.digest(), file.digest())):
         if same_bytes or options.strict:

@@ -98,7 +98,3 @@ def spelt_colours(colours: Array, whole: Array) -> Array:
     if np.isnan(colours).any() or colours.min() < 0 or colours.max() > 255:
         return colours / 255
     return colours.astype(np.uint8)
-
-
-def is_linear(format: str | None) -> bool:
-    return format in ("glb", "gltf")

@@ -77,7 +77,8 @@ def instance_matrices(
 ) -> list[Array]:
     """Return the matrix of each instance of a node. `moves` has arrays such as "translation"."""
     items = ({key: values[n].tolist() for key, values in moves.items()} for n in range(count))
-    return [IDENTITY if (own := _matrix(document, item, node)) is None else own for item in items]
+    matrices = (own_matrix(document, item, node) for item in items)
+    return [IDENTITY if matrix is None else matrix for matrix in matrices]
 
 
 def _indices(document: Document, item: Json, key: str, where: str, below: int) -> list[int]:

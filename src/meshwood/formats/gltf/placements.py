@@ -14,9 +14,15 @@ from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.document import Document
 from meshwood.formats.gltf.nodes import IDENTITY, instance_matrices
 from meshwood.formats.gltf.primitives import OWN, Primitive, Slot
+from meshwood.formats.gltf.rigging import (
+    INSTANCING,
+    instance_accessors,
+    joints_of,
+    readable_accessor,
+    skin_of,
+)
 from meshwood.formats.scenes.matrices import product
 
-INSTANCING = "EXT_mesh_gpu_instancing"
 SKINNED_BYTES = 250  # for each vertex: a matrix of its own, and the steps of applying it
 BIND_NOISE = 1e-5  # the relative error of a joint's float32 transform times its stored inverse
 _INSTANCE_MOVES = "TRANSLATION", "ROTATION", "SCALE"
@@ -64,25 +70,12 @@ class Placements:
         return [self.world[node]]
 
     def _instance_accessors(self, node: int) -> dict[str, Accessor]:
-        document, where = self.document, f"node {node}"
-        with unless_malformed(document, INSTANCING):
-            extensions = document.child(self.asset.nodes.items[node], "extensions", where)
-            given = document.child(
-                document.child(extensions, INSTANCING, where), "attributes", where
-            )
-            found = {name: self._accessor(n, f"{name:.40} in {where}") for name, n in given.items()}
-            if len({accessor.rows for accessor in found.values()}) > 1:
-                raise document.error(f"the attributes of the instances of {where} differ in length")
+        with unless_malformed(self.document, INSTANCING):
+            found = instance_accessors(self.asset, node)
             if found.keys() - {*_INSTANCE_MOVES}:
-                document.source.warn("not carried: the attributes of instances")
+                self.document.source.warn("not carried: the attributes of instances")
             return found
         return {}
-
-    def _accessor(self, number: object, what: str) -> Accessor:
-        accessors = self.asset.accessors
-        if (found := accessors[self.document.whole(number, what, len(accessors))]).compressed:
-            raise self.document.error(f"{what} is compressed")
-        return found
 
     def _skinning(self, primitive: Primitive, node: int, budget: Budget) -> Array:
         """Blend the matrices of the joints for each vertex. The node's transform does not count."""
@@ -94,7 +87,9 @@ class Placements:
         blend, total = np.zeros((3, 4, primitive.vertex_count)), np.zeros(primitive.vertex_count)
         for n in takewhile(lambda n: Slot(OWN, f"JOINTS_{n}") in slots, count()):
             joints, weights = (
-                self._accessor(slots.get(Slot(OWN, name)), f"{name} in {primitive.where}")
+                readable_accessor(
+                    self.asset, slots.get(Slot(OWN, name)), f"{name} in {primitive.where}"
+                )
                 for name in (f"JOINTS_{n}", f"WEIGHTS_{n}")
             )
             if joints.dtype.kind != "u" or joints.width != weights.width:
@@ -115,32 +110,15 @@ class Placements:
 
         If all the joints move the mesh alike, return that one 4 by 4 matrix instead.
         """
-        document = self.document
-        skins = document.tree.get("skins")
-        skins = skins if isinstance(skins, list) else []
-        given = self.asset.nodes.items[node]["skin"]
-        number = document.whole(given, f"the skin of node {node}", len(skins))
-        if number in self._joints:
-            return self._joints[number]
-        skin, where = skins[number], f"skin {number}"
-        if not (
-            isinstance(skin, dict) and isinstance(joints := skin.get("joints"), list) and joints
-        ):
-            raise document.error(f"{where} has no joints")
-        # This is spent again at each use of a malformed skin, which bounds the time that takes.
-        budget.spend(SKINNED_BYTES * len(joints), "joints")
-        binds = [IDENTITY] * len(joints)
-        if "inverseBindMatrices" in skin:
-            accessor = self._accessor(skin["inverseBindMatrices"], f"the bind accessor of {where}")
-            if accessor.width != 16 or accessor.rows < len(joints):
-                raise document.error(f"{where} lacks an inverse bind matrix for each joint")
-            budget.spend(accessor.nbytes, "joints")
-            binds = [row.reshape(4, 4).T for row in accessor.reals(document)[: len(joints)]]
-        each = [
-            product(self.world[document.whole(joint, f"a joint of {where}", len(self.world))], bind)
-            for joint, bind in zip(joints, binds, strict=True)
-        ]
-        self._joints[number] = _merged(each, reach=float(np.abs(np.array(binds)[:, :3, 3]).max()))
+        number = skin_of(self.asset, node)
+        if number not in self._joints:
+            # This is spent again at each use of a malformed skin, which bounds the time it takes.
+            joint_count = len(self.document.tree["skins"][number]["joints"])
+            budget.spend(SKINNED_BYTES * joint_count, "joints")
+            joints = joints_of(self.asset, number)
+            reach = max(float(np.abs(bind[:3, 3]).max()) for _, bind in joints)
+            each = [product(self.world[joint], bind) for joint, bind in joints]
+            self._joints[number] = _merged(each, reach)
         return self._joints[number]
 
 

@@ -3,15 +3,28 @@
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from meshwood.arrays import Array
+from meshwood.errors import MeshwoodError
+from meshwood.formats.gltf.accessors import Accessor
 from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.nodes import IDENTITY, own_matrix
+from meshwood.formats.gltf.rigging import instance_accessors, joints_of, readable_accessor, skin_of
 from meshwood.formats.scenes.matrices import product
+
+
+class _Extent(NamedTuple):
+    """The largest size among the values of an accessor, and what a cubic spline needs besides."""
+
+    largest: float
+    largest_key: float  # a spline stores each key between its two tangents
+    steepest: float
+    longest_step: float  # from one row to the next, if they are times
 
 
 class Poses:
@@ -21,7 +34,10 @@ class Poses:
         self.asset, self.document, self.nodes = asset, asset.document, asset.nodes
         self.at_rest = asset.nodes.matrices(asset.document)
         self.shown = [(node, mesh) for node, mesh in enumerate(self.nodes.mesh) if mesh is not None]
-        self._joints = cache(self._joints_of)
+        # Many nodes may share one skin or one accessor, and each is read once.
+        self._first_joint = cache(self._first_joint_of)
+        self._of_skin = cache(self._magnification_of_skin)
+        self._extent = cache(self._extent_of)
 
     def placements(self) -> list[tuple[int, Array]]:
         """List each mesh with its matrix at rest, once for each node that shows it.
@@ -30,31 +46,41 @@ class Poses:
         """
         found = []
         for node, mesh in self.shown:
-            matrix = self.at_rest[node]
-            for joint, bind in self._skin(node)[:1]:
-                matrix = product(self.at_rest[joint], bind)
-            found.append((mesh, matrix))
+            matrix = None
+            if "skin" in self.nodes.items[node]:
+                with suppress(MeshwoodError):
+                    matrix = self._first_joint(skin_of(self.asset, node))
+            found.append((mesh, self.at_rest[node] if matrix is None else matrix))
         return found
 
     def magnifications(self) -> Array:
-        """Return for each mesh the most that an error of 1 on each axis can become on one axis."""
+        """Return for each mesh the most that an error of 1 on each axis can become on one axis.
+
+        If a skin, an instance or an animation cannot be read, nothing is known, and all are inf.
+        """
         result = np.ones(len(self.document.tree.get("meshes", ())))
-        of_skin: dict[int, float] = {}
-        for node, mesh in self.shown:
-            if joints := self._skin(node):
-                if id(joints) not in of_skin:
-                    of_skin[id(joints)] = max(self._of_node(*joint) for joint in joints)
-                most = of_skin[id(joints)]
-            else:
-                most = self._of_node(node, IDENTITY)
-            item = self.document.child(self.nodes.items[node], "extensions", "a node")
-            if instancing := self.document.child(item, "EXT_mesh_gpu_instancing", "a node"):
-                scale = self.document.child(instancing, "attributes", "a node").get("SCALE")
-                most *= math.sqrt(3) * (
-                    1 if scale is None else np.abs(self._reals(scale)).max(initial=0)
-                )
-            result[mesh] = max(result[mesh], most)
-        return result
+        try:
+            for node, mesh in self.shown:
+                if "skin" in self.nodes.items[node]:
+                    most = self._of_skin(skin_of(self.asset, node))
+                else:
+                    most = self._of_node(node, IDENTITY)
+                if instances := instance_accessors(self.asset, node):
+                    scales = instances.get("SCALE")
+                    most *= math.sqrt(3) * (self._extent(scales).largest if scales else 1)
+                result[mesh] = np.maximum(result[mesh], most)
+        except MeshwoodError:
+            result[:] = np.inf
+        return np.nan_to_num(result, nan=np.inf, posinf=np.inf)
+
+    def _first_joint_of(self, skin: int) -> Array | None:
+        with suppress(MeshwoodError):
+            joint, bind = joints_of(self.asset, skin)[0]
+            return product(self.at_rest[joint], bind)
+        return None
+
+    def _magnification_of_skin(self, skin: int) -> float:
+        return float(np.max([self._of_node(*joint) for joint in joints_of(self.asset, skin)]))
 
     def _of_node(self, node: int, inner: Array) -> float:
         is_moving, gain = self._gains[node]
@@ -93,37 +119,20 @@ class Poses:
                     yield int(found[1]), found[2], samplers[number]
 
     def _largest_value(self, sampler: dict[str, Any]) -> float:
-        values = np.abs(self._reals(sampler.get("output")))
+        times, values = (
+            self._extent(readable_accessor(self.asset, sampler.get(key), f"the {key} of a sampler"))
+            for key in ("input", "output")
+        )
         if sampler.get("interpolation") != "CUBICSPLINE":
-            return float(values.max(initial=0))
+            return values.largest
         # Each of a span's two tangents can add 4/27 of itself, times the span's duration.
-        longest = np.diff(self._reals(sampler.get("input"))[:, 0]).max(initial=0)
-        steepest = max(values[0::3].max(initial=0), values[2::3].max(initial=0))
-        return float(values[1::3].max(initial=0) + 8 / 27 * longest * steepest)
+        return values.largest_key + 8 / 27 * times.longest_step * values.steepest
 
-    def _skin(self, node: int) -> list[tuple[int, Array]]:
-        if (skin := self.nodes.items[node].get("skin")) is None:
-            return []
-        count = len(self.document.objects(self.document.tree, "skins"))
-        return self._joints(self.document.whole(skin, f"the skin of node {node}", count))
-
-    def _joints_of(self, number: int) -> list[tuple[int, Array]]:
-        """List the node and the inverse bind matrix of each joint of a skin."""
-        skin, where = self.document.tree["skins"][number], f"a joint of skin {number}"
-        given = skin["joints"] if isinstance(skin.get("joints"), list) else []
-        joints = [self.document.whole(joint, where, len(self.nodes.items)) for joint in given]
-        binds = np.broadcast_to(IDENTITY, (len(joints), 4, 4))
-        if (
-            "inverseBindMatrices" in skin
-            and (values := self._reals(skin["inverseBindMatrices"])).shape[1] == 16
-        ):
-            binds = values.reshape(-1, 4, 4).transpose(0, 2, 1)
-        return list(zip(joints, binds, strict=False))
-
-    def _reals(self, number: Any) -> Array:
-        accessors = self.asset.accessors
-        accessor = accessors[self.document.whole(number, "an accessor", len(accessors))]
-        return accessor.reals(self.document).astype(np.float64)
+    def _extent_of(self, accessor: Accessor) -> _Extent:
+        values = accessor.reals(self.document).astype(np.float64)
+        sizes, is_key = np.abs(values), np.arange(len(values)) % 3 == 1
+        parts = sizes, sizes[is_key], sizes[~is_key], np.diff(values[:, 0])
+        return _Extent(*(float(part.max(initial=0)) for part in parts))
 
 
 def _gain(matrix: Array) -> float:

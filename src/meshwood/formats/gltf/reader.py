@@ -11,7 +11,7 @@ from meshwood.formats.common.losses import counted, listed
 from meshwood.formats.common.source import Source
 from meshwood.formats.gltf.asset import Asset, open_asset
 from meshwood.formats.gltf.document import Json
-from meshwood.formats.gltf.placements import INSTANCING, Placements
+from meshwood.formats.gltf.placements import Placements
 from meshwood.formats.gltf.primitives import (
     OWN,
     POSITION,
@@ -21,6 +21,7 @@ from meshwood.formats.gltf.primitives import (
     triangle_count,
     triangles,
 )
+from meshwood.formats.gltf.rigging import INSTANCING
 from meshwood.formats.gltf.uv_transforms import TEXTURE_TRANSFORM, UvTransform, uv_transforms
 from meshwood.formats.scenes.flatten import (
     ATTRIBUTE_BYTES,

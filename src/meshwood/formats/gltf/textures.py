@@ -1,7 +1,6 @@
 """Which textures each array of texture coordinates addresses, and at what scale."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
@@ -12,6 +11,12 @@ from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.document import Json
 from meshwood.formats.gltf.images import image_size
 from meshwood.formats.gltf.primitives import OWN, Primitive, Slot
+from meshwood.formats.gltf.uv_transforms import (
+    TEXTURE_TRANSFORM,
+    UvTransform,
+    parse_transform,
+    texture_uses,
+)
 
 USUAL_TEXELS = 1024  # a side, where no texture is bound
 MOST_TEXELS = 16384  # a side, where an image cannot be read; few GPUs take more
@@ -26,11 +31,9 @@ class Texture(NamedTuple):
     is_filtered: bool = True
 
     @classmethod
-    def of(cls, size: tuple[int, int], transform: Json, *, is_filtered: bool = True) -> "Texture":
-        """Apply a `KHR_texture_transform`. A number that is malformed counts as its default."""
-        (a, b), (width, height) = _numbers(transform.get("scale"), [1, 1]), size
-        (angle,) = _numbers([transform.get("rotation")], [0])
-        cos, sin = math.cos(angle), math.sin(angle)
+    def of(cls, size: tuple[int, int], transform: UvTransform, *, is_filtered: bool) -> "Texture":
+        (a, b), (width, height) = transform.scale, size
+        cos, sin = math.cos(transform.rotation), math.sin(transform.rotation)
         rows = (width * a * cos, width * b * sin), (-height * a * sin, height * b * cos)
         return cls(rows, size, is_filtered)
 
@@ -53,10 +56,13 @@ def textures_of(asset: Asset) -> dict[Span, frozenset[Texture]]:
     @cache
     def of_material(material: int) -> dict[str, frozenset[Texture]]:
         found: dict[str, set[Texture]] = {}
-        for use in _texture_uses(_item(tree, "materials", material)):
+        for _, use in texture_uses(_item(tree, "materials", material)):
             texture = _item(tree, "textures", use["index"])
             sampler = _item(tree, "samplers", texture.get("sampler"))
-            transform = _child(_child(use, "extensions"), "KHR_texture_transform")
+            transform = _child(_child(use, "extensions"), TEXTURE_TRANSFORM)
+            parsed = UvTransform()
+            with suppress(MeshwoodError):
+                parsed = parse_transform(asset.document, transform)
             owners = texture, *_child(texture, "extensions").values()
             sources = (owner.get("source") for owner in owners if isinstance(owner, dict))
             images = {source for source in sources if type(source) is int}
@@ -64,7 +70,7 @@ def textures_of(asset: Asset) -> dict[Span, frozenset[Texture]]:
             # A viewer without the extension uses the set that the material itself names.
             for number in use.get("texCoord", 0), transform.get("texCoord", use.get("texCoord", 0)):
                 found.setdefault(f"TEXCOORD_{number}", set()).update(
-                    Texture.of(size_of(n), transform, is_filtered=is_filtered) for n in images
+                    Texture.of(size_of(n), parsed, is_filtered=is_filtered) for n in images
                 )
         return {name: frozenset(textures) for name, textures in found.items() if textures}
 
@@ -92,17 +98,6 @@ def is_blended(asset: Asset, primitive: Primitive) -> bool:
     return any(material.get("alphaMode") == "BLEND" for material in materials)
 
 
-def _texture_uses(material: Json) -> Iterator[Json]:
-    """Find the references to textures in a material, and in any extension of it."""
-    waiting = [material]
-    while waiting:
-        for key, value in waiting.pop().items():
-            if isinstance(value, dict) and key != "extras":
-                waiting.append(value)
-                if "texture" in key.lower() and "index" in value:
-                    yield value
-
-
 def _item(tree: Json, key: str, number: Any) -> Json:
     """Look an object up. Materials are not ours to judge, so one that is malformed is empty."""
     items = tree.get(key)
@@ -112,10 +107,3 @@ def _item(tree: Json, key: str, number: Any) -> Json:
 
 def _child(owner: Json, key: str) -> Json:
     return found if isinstance(found := owner.get(key), dict) else {}
-
-
-def _numbers(given: Any, default: list[float]) -> list[float]:
-    if isinstance(given, list) and len(given) == len(default):
-        if all(type(x) in (int, float) and abs(x) < 1e100 for x in given):
-            return given
-    return default

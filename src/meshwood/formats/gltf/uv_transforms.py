@@ -4,6 +4,7 @@ Quantized coordinates keep their scale and offset there, so they mean nothing wi
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -42,20 +43,24 @@ def uv_transforms(document: Document, primitives: list[Primitive]) -> list[UvTra
     return [by_number.get(n, UvTransform()) if type(n) is int else UvTransform() for n in numbers]
 
 
-def _chosen(document: Document, material: Json) -> UvTransform:
-    found: list[UvTransform] = []
+def texture_uses(material: Json) -> Iterator[tuple[str, Json]]:
+    """Yield the key and the object of each reference to a texture, in extensions too."""
     owners = [material]
     for owner in owners:
         for key, item in owner.items():
-            if not isinstance(item, dict) or key == "extras":
-                continue
-            if not key.endswith("Texture"):
+            if isinstance(item, dict) and key != "extras":
                 owners.append(item)
-                continue
-            given = document.child(document.child(item, "extensions", key), TEXTURE_TRANSFORM, key)
-            if given.get("texCoord", item.get("texCoord", 0)) == 0:
-                is_base = key in ("baseColorTexture", "diffuseTexture")
-                found.insert(0 if is_base else len(found), _parsed(document, given))
+                if "texture" in key.lower() and "index" in item:
+                    yield key, item
+
+
+def _chosen(document: Document, material: Json) -> UvTransform:
+    found: list[UvTransform] = []
+    for key, item in texture_uses(material):
+        given = document.child(document.child(item, "extensions", key), TEXTURE_TRANSFORM, key)
+        if given.get("texCoord", item.get("texCoord", 0)) == 0:
+            is_base = key in ("baseColorTexture", "diffuseTexture")
+            found.insert(0 if is_base else len(found), parse_transform(document, given))
     if len(set(found)) > 1:
         document.source.warn(
             "the textures of a material differ in their transforms; uv follows one"
@@ -63,10 +68,10 @@ def _chosen(document: Document, material: Json) -> UvTransform:
     return found[0] if found else UvTransform()
 
 
-def _parsed(document: Document, given: Json) -> UvTransform:
+def parse_transform(document: Document, given: Json) -> UvTransform:
     def numbers(values: object, count: int) -> tuple[float, ...]:
         if isinstance(values, list) and len(values) == count:
-            if all(type(x) in (int, float) and abs(x) < 1e150 for x in values):
+            if all(type(x) in (int, float) and abs(x) < 1e100 for x in values):
                 return tuple(map(float, values))
         raise document.error("an offset, a rotation or a scale is malformed")
 
