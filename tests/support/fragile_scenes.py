@@ -1,7 +1,7 @@
 """Small glTF scenes that a fixed number of bits would spoil.
 
 `SCENES` maps a name to a function that returns the bytes of a GLB. Each function says what is
-fragile in its scene. Lengths are in metres, and y is up. All vertices are moved at random, so that
+fragile in its scene. Lengths are in metres, and y is up. Vertices are moved at random, so that
 no array lies on a grid by chance.
 """
 
@@ -12,7 +12,8 @@ import numpy as np
 
 from support.scene_files import Builder
 
-NEAREST, LINEAR = 9728, 9729
+NEAREST = {"magFilter": 9728, "minFilter": 9728}
+SMOOTH = {"magFilter": 9729, "minFilter": 9987}
 UNLIT, TRANSFORM = "KHR_materials_unlit", "KHR_texture_transform"
 INSTANCING = "EXT_mesh_gpu_instancing"
 GREY, YELLOW = [0.1, 0.1, 0.1, 1], [1, 0.8, 0, 1]
@@ -32,9 +33,9 @@ def png(pixels):
 
 
 def speckles(width, height):
-    """Return pixels in squares of four texels, whose random colours repeat every 64 texels."""
+    """Return pixels in squares of 8 texels, whose random colours repeat every 128 texels."""
     squares = np.random.default_rng(0).integers(0, 256, (16, 16, 3), "u1")
-    return squares[np.arange(height)[:, None] // 4 % 16, np.arange(width) // 4 % 16]
+    return squares[np.arange(height)[:, None] // 8 % 16, np.arange(width) // 8 % 16]
 
 
 def sheet(columns=12, rows=12, seed=0):
@@ -68,9 +69,9 @@ class SceneBuilder(Builder):
             self.add("extensionsUsed", extension)
         return {"extensions": {extension: value}}
 
-    def texture(self, pixels, filter=LINEAR):
+    def texture(self, pixels, filters=SMOOTH):
         image = self.add("images", {"bufferView": self.view(png(pixels)), "mimeType": "image/png"})
-        sampler = self.add("samplers", {"magFilter": filter, "minFilter": filter})
+        sampler = self.add("samplers", dict(filters))
         return {"index": self.add("textures", {"source": image, "sampler": sampler})}
 
     def material(self, colour=None, texture=None, unlit=False, **more):
@@ -108,9 +109,13 @@ class SceneBuilder(Builder):
 
 
 def wall(b, material, **arrays):
-    """Add the default sheet as a unit square that faces +z, and return the GLB."""
+    """Add the default sheet as a unit square that faces +z, and return the GLB.
+
+    Its positions lie on a grid of 14 bits, so only the rounding of `arrays` can change its look.
+    """
     u, v, faces = sheet()
-    return b.mesh(b.part(table(u, v, 0), faces, material, **arrays)).glb()
+    points = np.round(table(u, v, 0) * 2**14) / 2**14
+    return b.mesh(b.part(points, faces, material, **arrays)).glb()
 
 
 def uv_tiled():
@@ -226,7 +231,7 @@ def long_cable():
 
 def decal():
     """A marking lies 1.5 mm above a tilted road of 120 m, in one primitive, around the origin."""
-    b, (u, v, faces), (s, t, few) = SceneBuilder(), sheet(20, 4), sheet(6, 3, seed=1)
+    b, (u, v, faces), (s, t, few) = SceneBuilder(), sheet(20, 4, seed=6), sheet(6, 3, seed=1)
     road = table(120 * u - 60, 0, 4 - 8 * v), faces
     points, faces = joined(road, (table(3 * s - 1.5, 0.0015, 0.5 - t), few))
     points[:, 1] += 0.07 * points[:, 0] + 0.02 * points[:, 2]
@@ -236,11 +241,19 @@ def decal():
 
 def decal_curved():
     """A label follows a tank of 40 m at 0.5 mm, around the origin, as a second primitive."""
-    b, (u, v, faces), (s, t, few) = SceneBuilder(), sheet(16, 8), sheet(4, 3, seed=1)
-    # Both have their vertices on the same upright lines, so their facets are parallel.
-    around, along = (np.round(16 * u) - 8) * 0.08, (np.round(4 * s) - 2) * 0.08
-    tank = table(5 * np.sin(around), 40 * v - 20, 5 * np.cos(around) - 5)
-    label = table(5.0005 * np.sin(along), t - 0.5, 5.0005 * np.cos(along) - 5)
+    b, (u, v, faces), (s, t, few) = SceneBuilder(), sheet(16, 8), sheet(12, 3, seed=1)
+    angles = np.arange(-8, 9) * 0.08
+    outline = 5.6 * np.sin(angles), 5.6 * np.cos(angles) - 5.6
+
+    def on_tank(facets):
+        """Return x and z at a number of facets along the outline."""
+        return (np.interp(facets, np.arange(17), values) for values in outline)
+
+    x, z = on_tank(np.round(16 * u))
+    tank = table(x, 40 * v - 20, z)
+    # The label has three columns on each of four facets, so it never cuts across a ridge.
+    x, z = on_tank(6 + np.round(12 * s) / 3)
+    label = table(x, t - 0.5, z + 0.0005)
     return b.mesh(
         b.part(tank, faces, b.material(GREY)), b.part(label, few, b.material(YELLOW))
     ).glb()
@@ -248,7 +261,7 @@ def decal_curved():
 
 def decal_own_mesh():
     """A label lies 0.3 mm before a leaning panel of 25 m. It has its own, translated mesh."""
-    b, (u, v, faces), (s, t, few) = SceneBuilder(), sheet(8, 8), sheet(4, 4, seed=1)
+    b, (u, v, faces), (s, t, few) = SceneBuilder(), sheet(8, 8, seed=6), sheet(4, 4, seed=1)
     x, y = 25 * u - 12.5, 6 * v - 3
     b.mesh(b.part(table(x, y, 0.11 * x - 0.05 * y), faces, b.material(GREY)))
     x, y = 0.8 * s - 0.4, 0.6 * t - 0.3
@@ -266,6 +279,16 @@ def blend_sorted():
     points, faces = joined(*panes)
     faces = faces[np.argsort(points[faces, 2].mean(axis=1))]
     colours = np.repeat(table(*rng.random((3, 9)), 0.6), 16, axis=0)
+    material = b.material(unlit=True, alphaMode="BLEND")
+    return b.mesh(b.part(points, faces, material, COLOR_0=colours)).glb()
+
+
+def blend_folded():
+    """One connected, translucent sheet is folded into six layers, and sorted from back to front."""
+    b, (u, v, faces) = SceneBuilder(), sheet(24, 4)
+    points = table(np.abs(6 * u % 2 - 1), v, 0.3 * u)
+    faces = faces[np.argsort(points[faces, 2].mean(axis=1))]
+    colours = table(u, 1 - u, 0.5 + 0.5 * np.sin(9 * u), 0.6)
     material = b.material(unlit=True, alphaMode="BLEND")
     return b.mesh(b.part(points, faces, material, COLOR_0=colours)).glb()
 
@@ -324,14 +347,14 @@ def skin_weights_posed():
     return b.mesh(b.part(points, faces, **bound(points[:, 0] ** 2)), skin=0).glb()
 
 
-def tile(west, width, origin=(0, 0, 0)):
+def tile(west, width, origin=(0, 0, 0), depth=50):
     """Return the points, less `origin`, and the triangles of terrain from x = `west` eastwards.
 
     The coordinates are multiples of 2 ** -10, so that neighbours meet exactly in float32.
     """
     u, v, faces = sheet()
     v = np.where(u == 1, np.resize(v[:13], len(v)), v)
-    x, z = west + width * u, -50 * v
+    x, z = west + width * u, -depth * v
     points = np.column_stack([x, 2 * np.sin(x / 7) * np.cos(z / 9), z]) - origin
     return (np.round(points * 1024) / 1024).astype("<f4"), faces
 
@@ -346,13 +369,13 @@ def tiles_translated():
 def tile_west():
     """This tile shares 13 points at x = 8,000 with `tile_east`, and reaches no further."""
     b = SceneBuilder()
-    return b.mesh(b.part(*tile(7900, 100))).glb()
+    return b.mesh(b.part(*tile(3000, 5000, depth=4000))).glb()
 
 
 def tile_east():
     """This tile starts where `tile_west` ends, and reaches 16,000, where float32 is coarser."""
     b = SceneBuilder()
-    return b.mesh(b.part(*tile(8000, 8000))).glb()
+    return b.mesh(b.part(*tile(8000, 8000, depth=4000))).glb()
 
 
 def skinned_seam():
@@ -371,7 +394,7 @@ SCENES = {
         *(uv_tiled, uv_outlier, uv_texture_transform, uv_second_set),
         *(uv_palette, uv_palette_off_centre, uv_ids, colour_hdr, colour_dark),
         *(detail_in_large_mesh, detail_attached, long_cable),
-        *(decal, decal_curved, decal_own_mesh, blend_sorted),
+        *(decal, decal_curved, decal_own_mesh, blend_sorted, blend_folded),
         *(skin_joint_scale, skin_bind_scale, instances_scaled, animated_scale, skin_weights_posed),
         *(tiles_translated, tile_west, tile_east, skinned_seam),
     )

@@ -189,7 +189,7 @@ def least_height(source, result, count):
 @presets
 @pytest.mark.parametrize("form", [bytes, as_ply])
 @pytest.mark.parametrize(
-    ("name", "count"), [("decal", 28), ("decal_curved", 20), ("decal_own_mesh", 25)]
+    ("name", "count"), [("decal", 28), ("decal_curved", 52), ("decal_own_mesh", 25)]
 )
 def test_a_decal_stays_above(name, count, form, preset):
     data = form(SCENES[name]())
