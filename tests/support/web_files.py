@@ -19,7 +19,7 @@ import meshwood
 from meshwood import Mesh
 from meshwood.codec.container.sections import unpack
 from meshwood.codec.restoration import restored_bytes
-from support import GOLDEN, SHARED, scene_files, shapes
+from support import GOLDEN, SHARED, fragile_scenes, scene_files, shapes
 
 DOMAINS = "vertex", "face", "corner"
 
@@ -151,6 +151,62 @@ def other_files():
     yield "marked-up.mwd", meshwood.compress_bytes(scene.glb(), preset="web")
 
 
+def converted_files():
+    """Yield meshes whose colours, unit, axes or place need care on the way to a GLB."""
+    corners, faces = (
+        np.array([[0, 0, 0], [20, 0, 0], [0, 30, 0], [0, 0, 50.0]]),
+        [[0, 1, 2], [0, 3, 1]],
+    )
+    colours = {"color": np.tile(np.uint8([128, 30, 5, 128]), (4, 1))}
+    wedge = Mesh(corners, faces, vertex_attributes=colours)
+    yield "wedge.mwd", meshwood.compress(wedge, fast=True)
+    for format in "obj", "off", "ply", "ply-ascii", "ply-big-endian", "stl", "3mf":
+        yield f"wedge.{format}.mwd", meshwood.compress(wedge.replace(format=format), fast=True)
+    normals = {"normal": np.tile([0, 0.6, 0.8], (4, 1))}
+    for unit in "micron", "millimeter", "centimeter", "meter", "inch", "foot":
+        mesh = Mesh(corners, faces, vertex_attributes=normals, metadata={"unit": unit})
+        yield f"wedge-{unit}.3mf.mwd", meshwood.compress(mesh.replace(format="3mf"), fast=True)
+    bright = {"color": np.float32([[0.5, 0.25, 0.125]] * 3 + [[200, 3, 0.5]])}
+    for format in "glb", "gltf":
+        mesh = wedge.replace(vertex_attributes=bright, format=format)
+        yield f"bright.{format}.mwd", meshwood.compress(mesh, fast=True)
+
+
+def survey_files():
+    """Yield one patch of 5 m, at a place in UTM coordinates and at others."""
+    u, v, faces = fragile_scenes.sheet()
+    patch = np.column_stack([4 * u - 2, 5 * v - 2.5, np.sin(5 * u) * np.cos(4 * v)]).round(3)
+    utm = patch + np.array([-431207, 6712345, 250])
+    lines = [f"v {x:.3f} {y:.3f} {z:.3f}\n" for x, y, z in utm]
+    text = "".join(lines + [f"f {a} {b} {c}\n" for a, b, c in faces + 1]).encode()
+    yield "survey.mwd", meshwood.compress_bytes(text, format="obj", preset="web")
+    yield "survey-exact.mwd", meshwood.compress_bytes(text, format="obj", fast=True)
+    places = {
+        "integers": (utm * 1000).astype(np.int64),
+        "gap": np.vstack([utm, [np.nan, np.inf, 0]]),
+        "home": patch,
+        "near": patch + 16000,
+        "wide": (patch + 3) * 100_000.1,
+        "float32": utm.astype(np.float32),
+    }
+    for name, points in places.items():
+        yield f"survey-{name}.mwd", meshwood.compress(Mesh(points, faces), fast=True)
+
+
+def picture_files():
+    """Yield each fragile scene, and what the two presets and some fixed precisions make of it."""
+    for name, build in fragile_scenes.SCENES.items():
+        source = build()
+        bits = {"uv": 12} if b"TEXCOORD_0" in source else {}
+        bits |= {"color": 8} if b"COLOR_0" in source else {}
+        fixed = {"bits": 14, "keep_order": False, "attribute_bits": bits}
+        small = meshwood.compress_bytes(source, preset="small")
+        yield f"fragile-{name}.glb", source
+        yield f"web-{name}.mwd", meshwood.compress_bytes(source, preset="web")
+        yield f"small-{name}.glb", restored_bytes(unpack(small), meshwood.Limits())
+        yield f"fixed-{name}.mwd", meshwood.compress_bytes(source, fast=True, **fixed)
+
+
 def main(folder):
     warnings.simplefilter("ignore", meshwood.MeshwoodWarning)
     folder.mkdir(parents=True, exist_ok=True)
@@ -158,7 +214,7 @@ def main(folder):
     for name, data, describe in *golden_cases(), *generated_cases(), *shared_cases():
         (folder / name).write_bytes(data)
         cases[name] = describe(data)
-    for name, data in other_files():
+    for name, data in *other_files(), *converted_files(), *survey_files(), *picture_files():
         (folder / name).write_bytes(data)
     (folder / "cases.json").write_text(json.dumps(cases))
 

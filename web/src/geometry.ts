@@ -1,12 +1,15 @@
 /** A mesh as a GPU takes it: triangles, 32 bits at most, and one index for all attributes. */
 import { bytesOf } from "./bytes.js";
 import { like, type Mesh, type Table, type Tables } from "./mesh.js";
+import { type Offset, withOffset } from "./offset.js";
 import { facesOfTriangles, triangulate } from "./polygons.js";
 import type { Values } from "./wasm.js";
 
 export interface Geometry {
-  /** x, y and z of each vertex; empty if the mesh was stored without them. */
+  /** x, y and z of each vertex, less `offset`; empty if the mesh was stored without them. */
   positions: Float32Array<ArrayBuffer>;
+  /** Add this to each position. It is zero unless the mesh is too far out for float32. */
+  offset: Offset;
   /** Three vertices for each triangle; empty for a point cloud. */
   indices: Uint32Array<ArrayBuffer>;
   /** A row for each vertex, such as "normal", "uv" and "color". */
@@ -105,7 +108,8 @@ export function geometryOf(mesh: Mesh): Geometry {
     named.map(([name, table]) => [name, rowsOf(table, rows)]);
   const record = (named: Named) => Object.fromEntries(named.map(([k, t]) => [k, t.values]));
 
-  let positions = mesh.positions ? floats(mesh.positions.values) : new Float32Array();
+  const placed = withOffset(mesh.positions?.values);
+  let { positions } = placed;
   let [indices, onVertices] = [mesh.corners, entries(mesh.vertexAttributes)];
   let onFaces = entries(mesh.faceAttributes);
   const onCorners = entries(mesh.cornerAttributes).filter(([name]) => name !== ZERO_SIGNS);
@@ -121,5 +125,6 @@ export function geometryOf(mesh: Mesh): Geometry {
     if (onFaces.length)
       onFaces = gathered(onFaces, facesOfTriangles(mesh.offsets, indices.length / 3));
   }
-  return { positions, indices, attributes: record(onVertices), faceAttributes: record(onFaces) };
+  const [attributes, faceAttributes] = [record(onVertices), record(onFaces)];
+  return { positions, offset: placed.offset, indices, attributes, faceAttributes };
 }

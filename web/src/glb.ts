@@ -1,9 +1,9 @@
 /** Standard GLB files: of a `.gltf` file, and of a mesh that came from another format. */
 import { type Bytes, bytesOf, joined } from "./bytes.js";
+import { linearColours } from "./conventions.js";
 import { refuse } from "./errors.js";
 import { floats, geometryOf, rowsOf } from "./geometry.js";
 import type { Mesh } from "./mesh.js";
-import type { Values } from "./wasm.js";
 
 const [MAGIC, JSON_CHUNK, BIN_CHUNK] = [0x46546c67, 0x4e4f534a, 0x004e4942];
 const [UINT32, FLOAT, ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER] = [5125, 5126, 34962, 34963];
@@ -29,24 +29,6 @@ export function glbOfFile(file: Bytes): Bytes {
   return packed(file.subarray(file[0] === 0xef ? 3 : 0), []);
 }
 
-/** The same scales as in Python: bytes, 16 bits, or floats to 1. A missing colour is white. */
-function unitColours(values: Values, columns: number): Float32Array<ArrayBuffer> {
-  const all = floats(values);
-  const top = all.reduce(
-    (most, x, i) => (i % columns < 3 && x > most && x < Infinity ? x : most),
-    0,
-  );
-  const isFloat = values === all;
-  const guessed = isFloat && top <= 2 ? 1 : top <= 510 ? 255 : 65535;
-  const scale =
-    values instanceof Uint8Array ? 255 : values instanceof Uint16Array ? 65535 : guessed;
-  const ownAlpha = isFloat && !all.some((x, i) => i % columns === 3 && x > 1);
-  return all.map((x, i) => {
-    const unit = ownAlpha && i % columns === 3 ? x : x / scale;
-    return unit < 1 ? Math.max(unit, 0) : 1;
-  });
-}
-
 /** Undefined if any has no direction: a loader then shades each face flat. */
 function unitNormals(values: Float32Array<ArrayBuffer>) {
   const units = values.map((x, i) => {
@@ -68,8 +50,9 @@ function withCornerColours(mesh: Mesh): Mesh {
   return { ...mesh, faceAttributes: {}, cornerAttributes: Object.fromEntries(kept) };
 }
 
-export function glbOfMesh(mesh: Mesh): Bytes {
-  const { positions, indices, attributes } = geometryOf(withCornerColours(mesh));
+/** `origin` is the number of the format that the mesh came from. */
+export function glbOfMesh(mesh: Mesh, origin: number): Bytes {
+  const { positions, offset, indices, attributes } = geometryOf(withCornerColours(mesh));
   const count = positions.length / 3;
   if (!count) refuse("it has no positions, which a GLB needs");
   if (!positions.every(isFinite)) refuse("a position is not finite, which a GLB does not allow");
@@ -107,14 +90,14 @@ export function glbOfMesh(mesh: Mesh): Bytes {
     named.TEXCOORD_0 = add(pairs);
   }
   if ([3, 4].includes(columns("color"))) {
-    named.COLOR_0 = add(unitColours(attributes.color, columns("color")));
+    named.COLOR_0 = add(linearColours(attributes.color, columns("color"), origin));
   }
   const faces = indices.length ? { mode: TRIANGLES, indices: add(indices) } : { mode: POINTS };
   const json = {
     asset: { version: "2.0", generator: "Meshwood" },
     scene: 0,
     scenes: [{ nodes: [0] }],
-    nodes: [{ mesh: 0 }],
+    nodes: [{ mesh: 0, ...(offset.some(Boolean) && { translation: offset }) }],
     meshes: [{ primitives: [{ attributes: named, material: 0, ...faces }] }],
     // The default material is a metal, which is black where there is nothing to reflect.
     materials: [{ pbrMetallicRoughness: { metallicFactor: 0 }, doubleSided: true }],

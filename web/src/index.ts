@@ -5,11 +5,13 @@
  *   contents             which of those make a scene, and which a mesh
  *   placing              a scene's bytes
  *   mesh                 a mesh, with every bit
- *   geometry, polygons   that mesh for a GPU
- *   glb                  either as a GLB
+ *   geometry, offset, polygons   that mesh for a GPU
+ *   conventions          its colours, unit and axes as glTF has them
+ *   glb                  a scene or a mesh as a GLB
  *   three, offload, worker   the loader for three.js, and its thread
  */
 import { holdsScene, metadataOf } from "./contents.js";
+import { inMetresWithYUp, THREE_MF } from "./conventions.js";
 import { refuse } from "./errors.js";
 import { type Geometry, geometryOf } from "./geometry.js";
 import { glbOfFile, glbOfMesh } from "./glb.js";
@@ -51,5 +53,9 @@ export async function decodeGlb(
   const limits = limitsOf(options);
   const file = await readFile(bytes, limits, holdsScene);
   if (holdsScene(file.sections)) return glbOfFile(await sceneBytes(file, limits));
-  return glbOfMesh(meshOf(file.meshes));
+  let mesh = meshOf(file.meshes);
+  if (file.origin === THREE_MF) {
+    mesh = inMetresWithYUp(mesh, (await metadataOf(file.sections, limits)).unit);
+  }
+  return glbOfMesh(mesh, file.origin);
 }

@@ -23,6 +23,8 @@ export const [POSITIONS, VERTEX, FACE, CORNER, METADATA, MAPS] = [2, 3, 4, 5, 6,
 export const [CONNECTIVITY, LAYOUT, SOURCE] = [0, 9, 10];
 export const F16 = 9;
 const [END, NO_MEMORY, TOO_MANY_VERTICES] = [1, 7, 8];
+/** The origin follows the four bytes of the signature, and the version. */
+const ORIGIN_AT = 5;
 const TYPES = [
   Uint8Array,
   Int8Array,
@@ -66,6 +68,8 @@ export interface StoredMesh {
 }
 
 export interface StoredFile {
+  /** The format of the file that was compressed, as a number of docs/format.md. */
+  origin: number;
   sections: Section[];
   meshes: StoredMesh[];
 }
@@ -110,7 +114,7 @@ export async function readFile(
       sections.push({ kind, method, data: inFile(start, size) });
     }
     accept(sections);
-    return { sections, meshes: readMeshes(c, limits, inFile) };
+    return { origin: data[ORIGIN_AT], sections, meshes: readMeshes(c, limits, inFile) };
   } finally {
     if (c.memory.buffer.byteLength > KEPT_BYTES) instance = undefined;
     c.freeMesh();
