@@ -1,44 +1,14 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
-import { basename } from "node:path";
-import { after, test, type TestContext } from "node:test";
+import { test } from "node:test";
 
-import { buildSync } from "esbuild";
 import type { Page } from "playwright-core";
 
-import { NEEDS_CHROMIUM, newPage } from "./chromium.js";
-import { NEEDS_SHARED, pathOf, read, ROOT, SHARED } from "./files.js";
+import { NEEDS_CHROMIUM } from "./chromium.js";
+import { NEEDS_SHARED, pathOf, read } from "./files.js";
 import type { Probes } from "./render.js";
+import { open } from "./server.js";
 
 declare const probes: Probes;
-
-const entryPoints = [`${ROOT}/web/test/render.ts`];
-const pages: Record<string, string | undefined> = {
-  "render.html": '<script type="module" src="render.js"></script>',
-  "render.js": buildSync({ entryPoints, bundle: true, format: "esm", write: false }).outputFiles[0]
-    .text,
-  "viewer.html": readFileSync(`${ROOT}/build/viewer.html`, "utf8"),
-};
-const server = createServer(({ url }, response) => {
-  const name = basename(url!);
-  const path = [pathOf(name), `${SHARED}/scenes/${name}`].find(existsSync);
-  const body = pages[name] ?? (path && readFileSync(path));
-  const type = name.endsWith(".js") ? "text/javascript" : "text/html; charset=utf-8";
-  response.writeHead(body ? 200 : 404, { "content-type": type }).end(body);
-}).listen(0, "127.0.0.1");
-await once(server, "listening");
-after(() => server.close());
-
-/** The main thread has no WebAssembly, so whatever is decoded is decoded in a worker. */
-async function open(t: TestContext, name: string): Promise<Page> {
-  const page = await newPage(t);
-  await page.addInitScript("delete globalThis.WebAssembly");
-  await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/${name}`);
-  return page;
-}
 
 async function assertAlike(page: Page, source: string, compressed: string, moves: boolean) {
   const found = await page.evaluate(([a, b]) => probes.compare(a, b), [source, compressed]);
@@ -82,14 +52,30 @@ async function drop(page: Page, name: string, bytes: Uint8Array): Promise<void> 
   );
 }
 
+async function viewerPicture(page: Page): Promise<Buffer> {
+  await page.evaluate("new Promise((r) => requestAnimationFrame(() => requestAnimationFrame(r)))");
+  return page.screenshot({ clip: { x: 400, y: 0, width: 440, height: 480 } });
+}
+
+test("the viewer shows a survey as it shows that mesh at the origin", NEEDS_CHROMIUM, async (t) => {
+  const page = await open(t, "viewer.html");
+  const pictures = [[...(await viewerPicture(page))]];
+  for (const name of ["survey-home.mwd", "survey-exact.mwd"]) {
+    await page.setInputFiles("input", pathOf(name));
+    await page.locator("dl", { hasText: name }).getByText("Decoded in").waitFor();
+    pictures.push([...(await viewerPicture(page))]);
+  }
+  const [blank, home, survey] = pictures;
+  await page.goto(new URL("render.html", page.url()).href);
+  const differing = (other: number[]) =>
+    page.evaluate(([a, b]) => probes.comparePngs(a, b), [home, other]);
+  const [fromBlank, fromSurvey] = [await differing(blank), await differing(survey)];
+  assert.ok(fromBlank > 10_000 && fromSurvey < fromBlank / 100, `${fromSurvey} of ${fromBlank}`);
+});
+
 test("the viewer shows a file, turns it, and keeps names as text", NEEDS_CHROMIUM, async (t) => {
   const page = await open(t, "viewer.html");
-  const picture = async () => {
-    await page.evaluate(
-      "new Promise((r) => requestAnimationFrame(() => requestAnimationFrame(r)))",
-    );
-    return page.screenshot({ clip: { x: 400, y: 0, width: 440, height: 480 } });
-  };
+  const picture = () => viewerPicture(page);
   const blank = await picture();
   await page.setInputFiles("input", pathOf("knot.glb.mwd"));
   await page.getByText("Decoded in").waitFor();

@@ -50,6 +50,17 @@ async function compare(source: string, compressed: string) {
   };
 }
 
+/** Counts the pixels in which two PNG files differ plainly. */
+async function comparePngs(a: number[], b: number[]): Promise<number> {
+  async function decoded(file: number[]): Promise<Uint8Array> {
+    const image = await createImageBitmap(new Blob([Uint8Array.from(file)]));
+    const context = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
+    context.drawImage(image, 0, 0);
+    return new Uint8Array(context.getImageData(0, 0, image.width, image.height).data);
+  }
+  return differing(await decoded(a), await decoded(b));
+}
+
 /** What the loader's callbacks and its manager are told, in order. */
 async function events(url: string): Promise<string[]> {
   const told: string[] = [];
@@ -78,6 +89,6 @@ async function parseOften(url: string): Promise<string[]> {
   return [...first, await cut, await parse(bytes)];
 }
 
-const probes = { compare, events, parseOften };
+const probes = { compare, comparePngs, events, parseOften };
 export type Probes = typeof probes;
 Object.assign(globalThis, { probes });
