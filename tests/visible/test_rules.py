@@ -109,6 +109,16 @@ def test_colours_stay_within_a_level(name, preset):
     assert reported == (pytest.approx(np.abs(found - given).max(), rel=0.01), "levels")
 
 
+@presets
+@pytest.mark.parametrize("mesh_only", [False, True])
+@pytest.mark.parametrize("name, width", [("COLOR_0", 3), ("TEXCOORD_0", 2)])
+def test_a_constant_attribute_stays_as_it_is(name, width, mesh_only, preset):
+    b, (points, faces) = SceneBuilder(), fragile.cloth()
+    constant = np.full((len(points), width), 0.3, "f4")
+    data = b.mesh(b.primitive({"POSITION": points, name: constant}, faces.astype("u2"))).glb()
+    assert (values(through(data, preset=preset, mesh_only=mesh_only), name) == constant).all()
+
+
 def as_ply(data, **attributes):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -29,7 +29,7 @@ function texelViews(texels: number): View[] {
   return views(FRONT, 128 / texels, [0.25, 0.25, 0], [0.5, 0.67, 0], [0.75, 0.33, 0]);
 }
 
-/** A preset keeps the shape of a small part, but may tilt its facets, and so shade them anew. */
+/** A preset keeps the shape of a small part, but may tilt some facets, and so shade them anew. */
 function outlines(width: number, at: View["at"], ...directions: View["from"][]): View[] {
   return directions.map((from) => ({ at, from, width, outline: true }));
 }
@@ -40,10 +40,10 @@ const CLOSE_UPS: Record<string, View[] | undefined> = {
   uv_outlier: texelViews(512),
   uv_texture_transform: texelViews(90 * 1024),
   uv_second_set: texelViews(120 * 512),
-  detail_in_large_mesh: outlines(0.3, [20, 5, 30], FRONT, ABOVE),
+  detail_in_large_mesh: [FRONT, ABOVE].flatMap((from) => views(from, 0.3, [20, 5, 30])),
   // The ground is just below the picture, since from the side it is thinner than a pixel.
   detail_attached: outlines(0.3, [0.3, 0.153, 0.2], FRONT, [1, 0, 0]),
-  long_cable: outlines(0.3, [0, -4, 0], FRONT, ABOVE),
+  long_cable: [FRONT, ABOVE].flatMap((from) => views(from, 0.3, [0, -4, 0])),
   decal: views(ABOVE, 0.5, ...[-1.2, -0.6, 0, 0.6, 1.2].map((x): View["at"] => [x, 0.07 * x, 0])),
   decal_curved: views(
     FRONT,

@@ -68,6 +68,7 @@ def round_scene(
             else:
                 widest = widest_steps(precision, *batch.box)
                 # With a power of two, no colour gets past 1.
+                is_constant = widest == np.inf
                 binary = np.full(len(spans), role == "color" or precision.bits is None)
                 if name in by_sight and name == "uv":
                     widest = np.minimum(widest, _uv_steps(asset, arrays, batch))
@@ -75,6 +76,7 @@ def round_scene(
                 elif name in by_sight and name == "color":
                     seen = widest_colour_steps(batch.table, batch.starts, is_linear=True)
                     widest = np.minimum(widest, seen)
+                widest = np.where(is_constant, np.inf, widest)
                 error = batch.round_on(scene_steps(widest, *batch.box, binary=binary))
         errors[name] = max(error, errors.get(name, 0))
     _correct_bounds(asset, arrays, target)

@@ -15,7 +15,9 @@ SAFE_STEPS = 3  # a triangle that is this many steps wide cannot be spoilt
 LEAST_COSINE = 0.5  # of the angle by which a detail may turn
 FLOAT32_NOISE = 2.0**-21  # of a coordinate; anything narrower is no shape, but a rounding error
 MOST_HALVINGS = 12  # of a step; past that, exact values cost no more
-SLIVER_HALVINGS = 3  # more, to spare the slivers too, of a grid that a detail has refined
+# A grid that a detail has refined is halved up to this many times more, while it spoils a sliver
+# or turns most details by more than an angle of this cosine, which shades them differently.
+SPARE_HALVINGS, SAME_SHADE = 3, 0.999
 BLOCK = 1 << 16  # triangles at a time
 
 
@@ -75,11 +77,14 @@ class Details:
 
     def grids_to_refine(self, rounded: Array) -> Array:
         """Judge the triangles by their (n, 3, 3) rounded corners, once after each halving."""
-        is_spoilt = dots(self._normals, unit(normals_of(rounded))) <= LEAST_COSINE
+        cosines = dots(self._normals, unit(normals_of(rounded)))
+        is_spoilt = cosines <= LEAST_COSINE
         self._spare_halvings -= 1
-        self._spare_halvings[self._grids[is_spoilt & ~self._is_sliver]] = 1 + SLIVER_HALVINGS
-        spoilt: Array = self._grids[is_spoilt]
-        return spoilt[self._spare_halvings[spoilt] > 0]
+        self._spare_halvings[self._grids[is_spoilt & ~self._is_sliver]] = 1 + SPARE_HALVINGS
+        votes = np.where(cosines < SAME_SHADE, 1, -1) * ~self._is_sliver
+        is_reshaded = np.bincount(self._grids, votes).take(self._grids) > 0
+        grids: Array = self._grids[is_spoilt | is_reshaded]
+        return grids[self._spare_halvings[grids] > 0]
 
 
 def _widths(points: Array, triangles: Array) -> Array:

@@ -30,6 +30,8 @@ def finer_precisions(
         table = values.reshape(len(values), -1)
         box = np.array(finite_bounds(table.astype(np.float64, order="C")))
         widest, rows = float(widest_steps(presets[field], *box)), mesh.corners.take(corners)
+        if widest == np.inf:  # the values are all equal, and any bits keep them exactly
+            continue
         if field == POSITIONS:
             finer[field] = _of_positions(table, rows, box, presets[field], fast=fast)
         elif field.name == "uv":
