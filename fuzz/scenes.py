@@ -15,10 +15,15 @@ from meshwood.codec.printing.packed import pack_bytes, unpack_bytes
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 sys.path.insert(0, str(TESTS))
+from support.fragile_scenes import SCENES  # noqa: E402
 from support.scene_files import Scene, character, every_kind, glb_of, many_boxes  # noqa: E402
 
 LIMITS = meshwood.Limits(vertices=20_000, faces=40_000, corners=120_000, bytes=4_000_000)
 BUILT = character(6), every_kind(7), many_boxes(9)
+# These add textures, palettes, skins, instances, animation and seams.
+FRAGILE = """uv_texture_transform uv_palette colour_dark decal_own_mesh skin_bind_scale
+    instances_scaled animated_scale tiles_translated skinned_seam""".split()
+GLBS = [built.glb() for built in BUILT] + [SCENES[name]() for name in FRAGILE]
 VALUES = [
     None,
     True,
@@ -40,7 +45,8 @@ VALUES += [*range(9), 12, 16, 24, 255, *range(5120, 5127), float("nan"), 1.0]
 KEYS = """byteStride byteOffset bufferView count sparse indices mode targets normalized children
     matrix scale mesh uri extensions POSITION NORMAL TANGENT WEIGHTS_1 COLOR_0 _ images buffers
     KHR_draco_mesh_compression EXT_meshopt_compression EXT_mesh_gpu_instancing""".split()
-OPTIONS = {}, {"preset": "small"}, {"tolerance": 0.01, "keep_order": False}
+OPTIONS = [{}, {"preset": "small"}, {"tolerance": 0.01, "keep_order": False}]
+OPTIONS += [{"preset": "web", "mesh_only": True}]
 
 
 def try_asset(data: bytes) -> None:
@@ -52,7 +58,9 @@ def try_asset(data: bytes) -> None:
         assert "bug" not in str(error), error
     else:
         try:
-            restored = meshwood.decompress_bytes(packed)
+            # A mesh with a NaN is stored, though it cannot be written as a GLB.
+            restore = meshwood.decompress if "mesh_only" in options else meshwood.decompress_bytes
+            restored = restore(packed)
         except meshwood.MeshwoodError as error:
             raise AssertionError(error) from error
         assert options or restored == data
@@ -64,7 +72,7 @@ def trees() -> Target:
 
     def call(seed: bytes) -> None:
         rng = random.Random(seed)
-        scene = Scene(rng.choice(BUILT).glb())
+        scene = Scene(rng.choice(GLBS))
         for _ in range(rng.randint(1, 3)):
             owners = [scene.tree]
             for owner in owners:
@@ -82,7 +90,7 @@ def trees() -> Target:
 
 
 def files() -> Target:
-    return Target(try_asset, [data for b in BUILT for data in (b.glb(), b.gltf())])
+    return Target(try_asset, [*GLBS, *(built.gltf() for built in BUILT)])
 
 
 def placements() -> Target:

@@ -187,6 +187,19 @@ def test_bad_input_is_refused_or_with_all_stored(cause, options):
     assert through(BAD[cause], all=True, **options) == BAD[cause]
 
 
+@pytest.mark.parametrize("options", [{"preset": "small"}, {"keep_order": False}])
+def test_a_scene_whose_buffer_has_no_data_is_only_stored_exactly(options):
+    data = character().glb().replace(b"BIN\0", b"ODD\0")
+    with pytest.raises(MeshwoodError, match="buffer 0 has no data"):
+        compress_bytes(data, **options)
+    assert through(data) == data
+
+
+def test_a_nan_in_the_json_is_kept():
+    scene = Scene(character().glb())
+    assert b'"extras":NaN' in through(glb_of(scene.tree | {"extras": np.nan}, scene.binary), bits=8)
+
+
 def test_wrong_options_are_named():
     with pytest.raises(MeshwoodError, match=r"no attribute 'nromal'.*'normal'"):
         compress_bytes(character().glb(), attribute_bits={"nromal": 8})

@@ -33,7 +33,7 @@ def compare_json(source: Asset, decoded: Asset) -> None:
             )
             if key == "bufferViews":
                 del b[len(a) :]  # these hold the images that were files
-        if a != b:
+        if a is not b and a != b:  # the JSON reader has one NaN, which is unequal to itself
             raise MeshwoodError(f"the scene's {key!r:.40} differs from the source's")
     if source.document.other_chunks != decoded.document.other_chunks:
         raise MeshwoodError("the chunks after the buffer differ from the source's")

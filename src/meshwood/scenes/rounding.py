@@ -122,7 +122,7 @@ def _triangles(arrays: ArrayRoles, batch: Batch) -> list[Array]:
         for indices, mode in sets[span].runs if span in sets else ():
             if indices is None:
                 parts.append(triangles(mode, np.arange(span.rows)))
-            elif indices in arrays.roles:
+            elif indices in arrays.roles and batch.target.holds(indices):
                 parts.append(triangles(mode, batch.target.values(indices)[:, 0]))
         result.append(np.concatenate(parts))
     return result

@@ -92,6 +92,10 @@ class Scene(Contents):
 
     def encode(self, plan: Plan) -> Stored:
         whole, roles = self._whole, self._roles
+        # NumPy checks no view of an empty buffer, so an array that may be written is checked here.
+        for span in roles.roles:
+            if span not in roles.fixed:
+                span.check(whole.document)
         if self.options.strict:
             refuse_losses(self.losses)
         if compressed := sum(primitive.compressed for primitive in whole.primitives):
