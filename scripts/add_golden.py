@@ -20,6 +20,7 @@ from support import GOLDEN, exact_cases, shapes
 from support import scene_files as scenes
 from support.digests import digest
 from support.edge_cases import EDGE_CASES
+from support.fragile_scenes import SCENES
 from support.value_cases import CASES
 
 FAST_VALUES = """cloud corners extruded facets float16 float64 half-flipped huge-integers labels
@@ -89,6 +90,7 @@ def files() -> Iterator[tuple[str, bytes]]:
     yield from welded_files()
     yield from scene_files()
     yield from fast_files()
+    yield "scene-measured.glb.mwd", meshwood.compress_bytes(SCENES["uv_tiled"](), preset="web")
 
 
 def fast_files() -> Iterator[tuple[str, bytes]]:

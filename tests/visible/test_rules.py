@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
+from support import GOLDEN
 from support import fragile_scenes as fragile
 from support.fragile_scenes import SCENES, SceneBuilder
 from support.scene_files import Scene, character, glb_of
@@ -337,6 +338,14 @@ def test_both_profiles_round_to_one_grid(dtype):
     assert (
         np.array_equal(default.vertices, fast.vertices) and (fast.vertices != mesh.vertices).any()
     )
+
+
+def test_the_errors_of_a_golden_file_are_read():
+    errors = meshwood.measured_errors(GOLDEN / "scene-measured.glb.mwd")
+    assert {name: str(error) for name, error in errors.items()} == {
+        "positions": "0 model units",
+        "uv": "0.25 texels",
+    }
 
 
 def test_the_summary_info_and_python_give_the_same_errors(tmp_path, monkeypatch, capsys):
