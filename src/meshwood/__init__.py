@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from meshwood.store.in_memory import compress_bytes, decompress_bytes
     from meshwood.store.measured import measured_errors
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Compressed",
