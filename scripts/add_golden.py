@@ -90,7 +90,9 @@ def files() -> Iterator[tuple[str, bytes]]:
     yield from welded_files()
     yield from scene_files()
     yield from fast_files()
-    yield "scene-measured.glb.mwd", meshwood.compress_bytes(SCENES["uv_tiled"](), preset="web")
+    textured = SCENES["uv_tiled"]()
+    yield "exact-measured.glb.mwd", meshwood.compress_bytes(textured, fast=True)
+    yield "scene-measured.glb.mwd", meshwood.compress_bytes(textured, preset="web")
 
 
 def fast_files() -> Iterator[tuple[str, bytes]]:
