@@ -11,7 +11,7 @@ from meshwood.bijection._tour import closure_steps
 from meshwood.codec.connectivity._closing import source_edges
 from meshwood.maps.pieces import Pieces
 from meshwood.woods._minimise import minimise
-from meshwood.woods.construction import orient
+from meshwood.woods.construction import Oriented, orient
 
 Code = TypeVar("Code")
 
@@ -47,10 +47,10 @@ class Walk:
         return min(attempt(False), adaptive, key=size)
 
 
-def walk_pieces(pieces: Pieces) -> Walk:
-    """Orient the pieces, make that orientation minimal, and run Algorithm PS."""
+def walk_pieces(pieces: Pieces, wood: Oriented | None = None) -> Walk:
+    """Orient the pieces, unless `wood` is given; make that minimal, in place; run Algorithm PS."""
     origin, twin, starts = pieces.origin, pieces.twin, pieces.starts
-    wood = orient(origin, twin, starts)
+    wood = wood or orient(origin, twin, starts)
     root_faces = twin[wood.roots] // 3
     minimise(twin, wood.along, root_faces)
     steps, vertices, landings, closing = closure_steps(
