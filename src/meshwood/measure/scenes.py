@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from meshwood.formats.gltf.asset import Asset
 from meshwood.formats.gltf.overlaps import overlapping
 from meshwood.formats.gltf.poses import Poses
 from meshwood.formats.gltf.primitives import OWN, POSITION, Mode, Primitive, triangles
-from meshwood.formats.gltf.textures import UNBOUND, is_blended, textures_of
+from meshwood.formats.gltf.textures import UNBOUND, Texture, is_blended, textures_of
 from meshwood.measure.documents import compare_data, compare_json
 from meshwood.measure.matching import Matching, Ranking
 from meshwood.measure.meshes import LEEWAY, too_far
@@ -115,7 +116,6 @@ class _Comparison:
     ) -> None:
         self.assets, self.precisions = (source, decoded), precisions
         self.of_release_1_1, self.measures = of_release_1_1, Measures()
-        self.textures = textures_of(source)
         self.moved: dict[Spans, Array] = {}  # the decoded positions, in the source's order
         # For each array of positions, five rows: its errors, and its box before and after.
         self.positions: dict[Spans, Array] = {}
@@ -125,6 +125,11 @@ class _Comparison:
             (a.dense, b.dense) if a.dense and b.dense and a.dense not in tangled else None
             for a, b in zip(source.accessors, decoded.accessors, strict=True)
         ]
+
+    @cached_property
+    def textures(self) -> dict[Span, frozenset[Texture]]:
+        """Only rounded uv need these, and finding them reads the images."""
+        return textures_of(self.assets[0])
 
     def vertex_sets(self) -> list[VertexSet]:
         source, sets = self.assets[0], dict[Hashable, VertexSet]()

@@ -8,6 +8,7 @@ import numpy as np
 from meshwood.arrays import Array
 from meshwood.codec.container.fields import POSITIONS, Field
 from meshwood.errors import MeshwoodError
+from meshwood.formats.common.colours import to_srgb
 from meshwood.formats.gltf.textures import Texture
 
 UNITS = {"uv": "texels", "normal": "degrees", "tangent": "degrees", "color": "levels"}
@@ -58,9 +59,8 @@ def degrees(given: Array, found: Array) -> float:
 def levels(given: Array, found: Array, *, is_linear: bool) -> float:
     """Return the largest difference of colours that count to 1, in sRGB's 255 levels."""
     a, b = (table.astype(np.float64) for table in (given, found))
-    for shades in (a[:, :3], b[:, :3]) if is_linear else ():
-        curved = shades > 0.0031308
-        shades[:] = np.where(curved, 1.055 * np.abs(shades) ** (1 / 2.4) - 0.055, 12.92 * shades)
+    if is_linear:
+        a[:, :3], b[:, :3] = to_srgb(a[:, :3]), to_srgb(b[:, :3])
     return 255 * _largest(np.abs(a - b))
 
 

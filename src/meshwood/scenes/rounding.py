@@ -66,18 +66,8 @@ def round_scene(
             elif role == "weights":
                 error = _round_weights(batch, precision)
             else:
-                widest = widest_steps(precision, *batch.box)
-                # With a power of two, no colour gets past 1.
-                is_constant = widest == np.inf
-                binary = np.full(len(spans), role == "color" or precision.bits is None)
-                if name in by_sight and name == "uv":
-                    widest = np.minimum(widest, _uv_steps(asset, arrays, batch))
-                    binary |= np.logical_or.reduceat(has_whole_numbers(batch.table), batch.starts)
-                elif name in by_sight and name == "color":
-                    seen = widest_colour_steps(batch.table, batch.starts, is_linear=True)
-                    widest = np.minimum(widest, seen)
-                widest = np.where(is_constant, np.inf, widest)
-                error = batch.round_on(scene_steps(widest, *batch.box, binary=binary))
+                steps = _attribute_steps(asset, arrays, batch, role, precision, name in by_sight)
+                error = batch.round_on(steps)
         errors[name] = max(error, errors.get(name, 0))
     _correct_bounds(asset, arrays, target)
     return errors
@@ -92,6 +82,22 @@ def _partial_weights(asset: Asset) -> set[Span | None]:
         for slot, number in primitive.slots.items()
         if slot.name.startswith("WEIGHTS_")
     }
+
+
+def _attribute_steps(
+    asset: Asset, arrays: ArrayRoles, batch: Batch, role: str, precision: Precision, by_sight: bool
+) -> Array:
+    """Return the step of each array of uv, of colours, or of an application's own values."""
+    widest, name = widest_steps(precision, *batch.box), option_of(role)
+    is_constant = widest == np.inf  # any bits keep such an array exactly, so it is not refined
+    # With a power of two, no colour gets past 1.
+    binary = np.full(len(batch.spans), role == "color" or precision.bits is None)
+    if by_sight and name == "uv":
+        widest = np.minimum(widest, _uv_steps(asset, arrays, batch))
+        binary |= np.logical_or.reduceat(has_whole_numbers(batch.table), batch.starts)
+    elif by_sight and name == "color":
+        widest = np.minimum(widest, widest_colour_steps(batch.table, batch.starts, is_linear=True))
+    return scene_steps(np.where(is_constant, np.inf, widest), *batch.box, binary=binary)
 
 
 def _round_directions(batch: Batch, precision: Precision) -> float:

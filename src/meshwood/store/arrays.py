@@ -67,15 +67,8 @@ def compress(
     check: decompress the result and compare it with `mesh` before returning it.
     fast: use the fast profile, which is a little larger, and which C and browsers decode too.
     """
-    options = Options.of(
-        bits=bits,
-        tolerance=tolerance,
-        attribute_bits=attribute_bits,
-        attribute_tolerance=attribute_tolerance,
-    )
-    request = Request(
-        _announced_precisions(mesh, options), keep_order, fast=fast, needs_places=check
-    )
+    precisions = _announced_precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    request = Request(precisions, keep_order, fast=fast, needs_places=check)
     return pack(Container(mesh.format, _encode(mesh, request, check=check).sections))
 
 
@@ -91,13 +84,8 @@ def compress_with_details(
     fast: bool = False,
 ) -> Compressed:
     """Do what `compress` does, and also return the permutations and the real error."""
-    options = Options.of(
-        bits=bits,
-        tolerance=tolerance,
-        attribute_bits=attribute_bits,
-        attribute_tolerance=attribute_tolerance,
-    )
-    request = Request(_announced_precisions(mesh, options), keep_order, measure=True, fast=fast)
+    precisions = _announced_precisions(mesh, bits, tolerance, attribute_bits, attribute_tolerance)
+    request = Request(precisions, keep_order, measure=True, fast=fast)
     sections, places, max_error = _encode(mesh, request, check=check)
     data, places = pack(Container(mesh.format, sections)), places or Places.unmoved(mesh)
     return Compressed(data, places.vertices, places.faces, places.corners, max_error)
@@ -141,7 +129,19 @@ def measure_output(
         return comparison.in_order(coded.places, count_spoilt=count_spoilt)
 
 
-def _announced_precisions(mesh: Mesh, options: Options) -> dict[Field, Precision]:
+def _announced_precisions(
+    mesh: Mesh,
+    bits: int | None,
+    tolerance: float | None,
+    attribute_bits: Mapping[str, int] | None,
+    attribute_tolerance: Mapping[str, float] | None,
+) -> dict[Field, Precision]:
+    options = Options.of(
+        bits=bits,
+        tolerance=tolerance,
+        attribute_bits=attribute_bits,
+        attribute_tolerance=attribute_tolerance,
+    )
     if not isinstance(mesh, Mesh):
         raise MeshwoodError(
             f"compress needs a Mesh, not a {type(mesh).__name__}: "

@@ -33,8 +33,7 @@ def read_contents(file: Input, options: Options) -> Contents:
     format = options.format or sniff(file.head, file.name)
     if format in MAP_FORMATS and format != "lex":
         return Maps(file, options, format)
-    options.limits.check("bytes", file.size or 0, "the file")
-    source = Source(file.name, file.data, options.limits, is_path=file.is_path)
+    source = _source_of(file, options)
     if format == "lex":
         return MeshOnly(file, options, source, lex_mesh(file.data, file.name, options.limits))
     if settle_family(source, format) in GLTF_FORMATS and options.keeps in (Keeps.FILE, Keeps.SCENE):
@@ -46,9 +45,13 @@ def read_contents(file: Input, options: Options) -> Contents:
 
 def read_as_earlier_releases(file: Input, options: Options, format: str) -> Contents:
     """Flatten a glTF scene without its skins and instances, and warn of that."""
-    options.limits.check("bytes", file.size or 0, "the file")
-    source = Source(file.name, file.data, options.limits, is_path=file.is_path)
+    source = _source_of(file, options)
     settle_family(source, format)
     mesh = placed_by_nodes_alone(source)
     warnings.warn(FLATTENED_EARLIER, MeshwoodWarning, 1)
     return MeshOnly(file, options, source, mesh)
+
+
+def _source_of(file: Input, options: Options) -> Source:
+    options.limits.check("bytes", file.size or 0, "the file")
+    return Source(file.name, file.data, options.limits, is_path=file.is_path)

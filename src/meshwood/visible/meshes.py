@@ -24,18 +24,19 @@ def finer_precisions(
 ) -> dict[Field, Precision]:
     """Return a precision for each of the `presets` that is too coarse for this mesh."""
     corners, finer = fans(mesh)[0], {}
+    triangles = mesh.corners.take(corners)
     for field, values in arrays_of(mesh):
         if field not in presets or values.size == 0:
             continue
         table = values.reshape(len(values), -1)
         box = np.array(finite_bounds(table.astype(np.float64, order="C")))
-        widest, rows = float(widest_steps(presets[field], *box)), mesh.corners.take(corners)
+        widest = float(widest_steps(presets[field], *box))
         if widest == np.inf:  # the values are all equal, and any bits keep them exactly
             continue
         if field == POSITIONS:
-            finer[field] = _of_positions(table, rows, box, presets[field], fast=fast)
+            finer[field] = _of_positions(table, triangles, box, presets[field], fast=fast)
         elif field.name == "uv":
-            rows = {Kind.VERTEX: rows, Kind.CORNER: corners}.get(field.kind, rows[:0])
+            rows = {Kind.VERTEX: triangles, Kind.CORNER: corners}.get(field.kind, triangles[:0])
             step, is_binary = widest_uv_step(table, rows, ()), has_whole_numbers(table).any()
             finer[field] = _on_grid(min(step, widest), 1 if is_binary else SCENE_STEP_BITS)
         elif field.name == "color":
